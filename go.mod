@@ -1,0 +1,3 @@
+module github.com/softty/softty
+
+go 1.26.8
