@@ -1,0 +1,29 @@
+// Package testenv finds the outside programs that tests need.
+package testenv
+
+import (
+	"os"
+	"os/exec"
+	"testing"
+)
+
+// Program returns the path of the named program, or ends the test through
+// [Missing].
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		Missing(t, name)
+	}
+	return path
+}
+
+// Missing skips a test that lacks what it needs. Under CI the test fails
+// instead, so that a skip cannot hide a missing install step.
+func Missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("CI") != "" {
+		t.Fatalf("%s is not available, and CI must provide it", what)
+	}
+	t.Skipf("%s is not available", what)
+}
