@@ -1,27 +1,155 @@
 package termios
 
-// An ABI is one system's binary interface to a terminal: its request numbers,
-// structure layouts and byte order. It is immutable.
+import (
+	"encoding/binary"
+	"fmt"
+	"maps"
+	"slices"
+	"syscall"
+)
+
+// An ABI is one system's interface to a terminal: which requests it has, their
+// numbers, the layouts of their arguments, and how each structure maps onto a
+// [Termios]. It is immutable.
+//
+// Its errors match the system's errno with errors.Is. A method for a structure
+// that the system lacks fails with [ABI.ErrUnknown].
 type ABI struct {
-	name string
+	name    string
+	order   binary.ByteOrder
+	intSize int
+
+	numbers map[Request]uint32 // every request the system has; 0 if unknown
+	infos   [len(requests)]RequestInfo
+	lookup  map[uint32]Request
+
+	unchecked []Request // open to background callers, unlike in the table
+	noJobs    bool      // all are
+	noArg     []Request // take no argument, unlike in the table
+	ignored   []Request
+
+	unknown       syscall.Errno
+	badDiscipline syscall.Errno
+
+	posix *posixFormat // nil if there is neither termios nor termio
+	old   oldInterface
 }
 
-var linuxABI, hpux9ABI, hpux11ABI, illumosABI, v7ABI = &ABI{"linux"}, &ABI{"hpux9"}, &ABI{"hpux11"}, &ABI{"illumos"}, &ABI{"v7"}
+// oldInterface says what stands behind sgttyb, tchars, ltchars and the local
+// mode word.
+type oldInterface uint8
+
+const (
+	noOldInterface oldInterface = iota
+	v7Driver
+	hpuxJobControl // only the parts that job control needs
+	ttcompat
+)
+
+// newABI fills in the indexes of a.
+func newABI(a ABI) *ABI {
+	a.lookup = make(map[uint32]Request, len(a.numbers))
+	for r, number := range a.numbers {
+		row := requests[r]
+		info := RequestInfo{
+			Request:  r,
+			Number:   number,
+			Drains:   row.effects&drains != 0,
+			Flushes:  row.effects&flushes != 0,
+			Modifies: row.effects&modifies != 0 && !a.noJobs && !slices.Contains(a.unchecked, r),
+			Settings: row.layout >= termiosLayout,
+			Ignored:  slices.Contains(a.ignored, r),
+		}
+		if !slices.Contains(a.noArg, r) {
+			info.Arg, info.Size = row.arg, a.size(row.layout)
+		}
+		a.infos[r] = info
+		if number != 0 {
+			a.lookup[number] = r
+		}
+	}
+	return &a
+}
+
+func (a *ABI) size(l layout) int {
+	switch l {
+	case intLayout, localModeLayout, disciplineLayout:
+		return a.intSize
+	case byteLayout:
+		return 1
+	case winsizeLayout:
+		return 8
+	case pulseLayout:
+		return 24 // a 64-bit timeval, a uint32 and padding
+	case termiosLayout:
+		return termiosSize
+	case termios2Layout:
+		return termiosSize + 8
+	case termioLayout:
+		return 18
+	case sgttybLayout:
+		return 4 + a.intSize
+	case tcharsLayout, ltcharsLayout:
+		return 6
+	default:
+		return 0
+	}
+}
 
 // String returns the system's name.
 func (a *ABI) String() string { return a.name }
 
-// LinuxABI returns the interface of Linux on amd64 and arm64.
-func LinuxABI() *ABI { return linuxABI }
+// ByteOrder returns the order of the bytes in the system's integers.
+func (a *ABI) ByteOrder() binary.ByteOrder { return a.order }
 
-// HPUX9ABI returns the interface of HP-UX 9.
-func HPUX9ABI() *ABI { return hpux9ABI }
+// ErrUnknown returns the system's errno for a request that it lacks.
+func (a *ABI) ErrUnknown() syscall.Errno { return a.unknown }
 
-// HPUX11ABI returns the interface of HP-UX 11i.
-func HPUX11ABI() *ABI { return hpux11ABI }
+// Lookup finds the request with the given number.
+func (a *ABI) Lookup(number uint32) (RequestInfo, bool) { return a.Info(a.lookup[number]) }
 
-// IllumosABI returns the interface of illumos.
-func IllumosABI() *ABI { return illumosABI }
+// Info describes r, and reports whether the system has it.
+func (a *ABI) Info(r Request) (RequestInfo, bool) {
+	if int(r) >= len(a.infos) {
+		return RequestInfo{}, false
+	}
+	return a.infos[r], a.infos[r].Request != 0
+}
 
-// V7ABI returns the interface of Seventh Edition Unix.
-func V7ABI() *ABI { return v7ABI }
+// Requests lists the system's requests.
+func (a *ABI) Requests() []RequestInfo {
+	return slices.DeleteFunc(slices.Clone(a.infos[:]), func(info RequestInfo) bool { return info.Request == 0 })
+}
+
+// WithNumber returns a copy of a in which r, one of its requests, has the given
+// number. It lets a host with HP-UX's headers supply the unknown numbers.
+func (a *ABI) WithNumber(r Request, number uint32) (*ABI, error) {
+	if err := a.require(r); err != nil {
+		return nil, err
+	}
+	if other, taken := a.lookup[number]; taken && other != r {
+		return nil, fmt.Errorf("%#x is already %v on %v: %w", number, other, a, syscall.EINVAL)
+	}
+	b := *a
+	b.numbers = maps.Clone(a.numbers)
+	b.numbers[r] = number
+	return newABI(b), nil
+}
+
+func (a *ABI) require(r Request) error {
+	if _, ok := a.Info(r); !ok {
+		return fmt.Errorf("%v has no %v: %w", a, r, a.unknown)
+	}
+	return nil
+}
+
+// CheckDiscipline returns the error of TIOCSETD for discipline n. Only 0 exists.
+func (a *ABI) CheckDiscipline(n int) error {
+	if err := a.require(TIOCSETD); err != nil {
+		return err
+	}
+	if n != 0 {
+		return fmt.Errorf("there is no line discipline %d: %w", n, a.badDiscipline)
+	}
+	return nil
+}

@@ -60,7 +60,7 @@ func (t *Termios) termios2() termios2 {
 	k := termios2{
 		iflag:  uint32(t.Iflag),
 		oflag:  uint32(t.Oflag),
-		cflag:  uint32(t.Cflag)&^linuxSpeedBits | linuxSpeedCode(t.Ospeed) | linuxSpeedCode(t.Ispeed)<<linuxIBSHIFT,
+		cflag:  uint32(t.Cflag)&^linuxSpeedBits | t.linuxSpeedBits(),
 		lflag:  uint32(t.Lflag),
 		line:   t.Line,
 		ispeed: t.inputSpeed(),
@@ -71,26 +71,31 @@ func (t *Termios) termios2() termios2 {
 	return k
 }
 
-// setTermios2 keeps the characters that Linux has no slot for.
-func (t *Termios) setTermios2(k termios2) {
-	t.Iflag = InputFlag(k.iflag)
-	t.Oflag = OutputFlag(k.oflag)
-	t.Cflag = ControlFlag(k.cflag &^ linuxSpeedBits)
-	t.Lflag = LocalFlag(k.lflag)
-	t.Ispeed = linuxSpeed(k.cflag>>linuxIBSHIFT&linuxCBAUD, k.ispeed)
-	t.Ospeed = linuxSpeed(k.cflag&linuxCBAUD, k.ospeed)
-	t.Line = k.line
-	linuxSlots.set(t, k.cc[:], 0)
-	t.Min, t.Time = k.cc[linuxVMIN], k.cc[linuxVTIME]
-}
-
-// withoutChars returns settings in which every character is disabled.
-func withoutChars() Termios {
+// settings disables the characters that Linux has no slot for.
+func (k termios2) settings() Termios {
 	var t Termios
 	for i := range t.Cc {
 		t.Cc[i] = Disabled
 	}
+	t.Iflag = InputFlag(k.iflag)
+	t.Oflag = OutputFlag(k.oflag)
+	t.Cflag = ControlFlag(k.cflag &^ linuxSpeedBits)
+	t.Lflag = LocalFlag(k.lflag)
+	t.setLinuxSpeeds(k.cflag, k.ispeed, k.ospeed)
+	t.Line = k.line
+	linuxSlots.set(&t, k.cc[:], 0)
+	t.Min, t.Time = k.cc[linuxVMIN], k.cc[linuxVTIME]
 	return t
+}
+
+func (t *Termios) linuxSpeedBits() uint32 {
+	return linuxSpeedCode(t.Ospeed) | linuxSpeedCode(t.Ispeed)<<linuxIBSHIFT
+}
+
+// setLinuxSpeeds uses in and out only where cflag says BOTHER.
+func (t *Termios) setLinuxSpeeds(cflag uint32, in, out Speed) {
+	t.Ispeed = linuxSpeed(cflag>>linuxIBSHIFT&linuxCBAUD, in)
+	t.Ospeed = linuxSpeed(cflag&linuxCBAUD, out)
 }
 
 func linuxSpeedCode(s Speed) uint32 {

@@ -70,8 +70,7 @@ func (t *Termios) restore(saved string) error {
 	for i := range k.cc {
 		k.cc[i] = byte(n[savedFlags+i])
 	}
-	*t = withoutChars()
-	t.setTermios2(k)
+	*t = k.settings()
 
 	for _, field := range fields[savedFields:] {
 		name, value, _ := strings.Cut(field, "=")

@@ -11,12 +11,10 @@ import "golang.org/x/sys/unix"
 // FromUnix and [Termios.Unix] exist on the architectures with Linux's generic
 // flag values: all but MIPS, PowerPC and SPARC.
 func FromUnix(u *unix.Termios) Termios {
-	t := withoutChars()
-	t.setTermios2(termios2{
+	return termios2{
 		iflag: u.Iflag, oflag: u.Oflag, cflag: u.Cflag, lflag: u.Lflag,
 		line: u.Line, cc: u.Cc, ispeed: Speed(u.Ispeed), ospeed: Speed(u.Ospeed),
-	})
-	return t
+	}.settings()
 }
 
 // Unix converts t for TCSETS or TCSETS2. Only the latter can set a speed that

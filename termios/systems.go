@@ -1,0 +1,136 @@
+package termios
+
+import (
+	"encoding/binary"
+	"syscall"
+)
+
+// LinuxABI returns the interface of Linux on amd64, arm64 and the other
+// little-endian architectures that use its generic numbers.
+func LinuxABI() *ABI { return linuxABI }
+
+// HPUX9ABI returns the interface of HP-UX 9, which is big-endian. Some of its
+// request numbers are unknown: see [ABI.WithNumber].
+func HPUX9ABI() *ABI { return hpux9ABI }
+
+// HPUX11ABI returns the interface of HP-UX 11i, taken to keep the numbers of
+// HP-UX 9. The flags and characters that it added have no known place in its
+// structures, so setting a structure leaves them as they are.
+func HPUX11ABI() *ABI { return hpux11ABI }
+
+// IllumosABI returns the interface of illumos on amd64, with the requests of
+// its ttcompat module.
+func IllumosABI() *ABI { return illumosABI }
+
+// V7ABI returns the interface of Seventh Edition Unix on the PDP-11, where an
+// int has two bytes.
+func V7ABI() *ABI { return v7ABI }
+
+var linuxABI = newABI(ABI{
+	name: "linux", order: binary.LittleEndian, intSize: 4,
+	unknown: syscall.ENOTTY, badDiscipline: syscall.EINVAL,
+	posix:     &linuxFormat,
+	unchecked: []Request{TIOCSTI, TIOCSWINSZ, TIOCEXCL, TIOCNXCL, TIOCMSET, TIOCMBIS, TIOCMBIC},
+	numbers: map[Request]uint32{
+		TCGETS: 0x5401, TCSETS: 0x5402, TCSETSW: 0x5403, TCSETSF: 0x5404,
+		TCGETS2: 0x802c542a, TCSETS2: 0x402c542b, TCSETSW2: 0x402c542c, TCSETSF2: 0x402c542d,
+		TCGETA: 0x5405, TCSETA: 0x5406, TCSETAW: 0x5407, TCSETAF: 0x5408,
+		TIOCSETD: 0x5423, TIOCGETD: 0x5424,
+		TCSBRK: 0x5409, TCSBRKP: 0x5425, TIOCSBRK: 0x5427, TIOCCBRK: 0x5428,
+		TCXONC: 0x540a, TCFLSH: 0x540b, FIONREAD: 0x541b, TIOCOUTQ: 0x5411, TIOCSTI: 0x5412,
+		FIONBIO: 0x5421, FIOASYNC: 0x5452,
+		TIOCGPGRP: 0x540f, TIOCSPGRP: 0x5410, TIOCGSID: 0x5429, TIOCSCTTY: 0x540e, TIOCNOTTY: 0x5422,
+		TIOCGWINSZ: 0x5413, TIOCSWINSZ: 0x5414,
+		TIOCEXCL: 0x540c, TIOCNXCL: 0x540d, TIOCGEXCL: 0x80045440, TIOCCONS: 0x541d,
+		TIOCMGET: 0x5415, TIOCMBIS: 0x5416, TIOCMBIC: 0x5417, TIOCMSET: 0x5418, TIOCMIWAIT: 0x545c,
+		TIOCGSOFTCAR: 0x5419, TIOCSSOFTCAR: 0x541a,
+	},
+})
+
+var (
+	hpux9ABI  = hpuxABI("hpux9", &hpux9Format, nil)
+	hpux11ABI = hpuxABI("hpux11", &hpux11Format, map[Request]uint32{TIOCGSID: 0, TIOCCONS: groupt + 104})
+)
+
+// The groups of request numbers.
+const (
+	groupT = 'T' << 8
+	groupt = 't' << 8
+	groupf = 'f' << 8
+)
+
+func hpuxABI(name string, format *posixFormat, extra map[Request]uint32) *ABI {
+	a := ABI{
+		name: name, order: binary.BigEndian, intSize: 4,
+		unknown: syscall.EINVAL,
+		posix:   format, old: hpuxJobControl,
+		numbers: map[Request]uint32{
+			TCGETA: groupT + 1, TCSETA: groupT + 2, TCSETAW: groupT + 3, TCSETAF: groupT + 4,
+			TCGETS: groupT + 16, TCSETS: groupT + 17, TCSETSW: groupT + 18, TCSETSF: groupT + 19,
+			TIOCSLTC: groupT + 23, TIOCGLTC: groupT + 24,
+			TIOCLBIS: groupT + 25, TIOCLBIC: groupT + 26, TIOCLSET: groupT + 27, TIOCLGET: groupT + 28,
+			TIOCSPGRP: groupT + 29, TIOCGPGRP: groupT + 30,
+			TIOCSWINSZ: groupt + 106, TIOCGWINSZ: groupt + 107,
+			FIOSNBIO: groupf + 126,
+
+			TCSBRK: 0, TCXONC: 0, TCFLSH: 0, FIONREAD: 0, FIOGSNBIO: 0,
+			FIOSSAIOSTAT: 0, FIOGSAIOSTAT: 0, FIOSSAIOOWN: 0, FIOGSAIOOWN: 0,
+		},
+	}
+	for r, number := range extra {
+		a.numbers[r] = number
+	}
+	// A full number also holds the argument's direction and size.
+	direction := [...]uint32{ArgNone: 0x20000000, ArgOut: 0x40000000, ArgIn: 0x80000000}
+	for r, number := range a.numbers {
+		if number != 0 {
+			a.numbers[r] = direction[requests[r].arg] | uint32(a.size(requests[r].layout))<<16 | number
+		}
+	}
+	return newABI(a)
+}
+
+var illumosABI = newABI(ABI{
+	name: "illumos", order: binary.LittleEndian, intSize: 4,
+	unknown: syscall.EINVAL, badDiscipline: syscall.EINVAL,
+	posix: &illumosFormat, old: ttcompat,
+	noArg:   []Request{TIOCSCTTY},
+	ignored: []Request{TIOCEXCL, TIOCNXCL},
+	numbers: map[Request]uint32{
+		TCGETA: groupT + 1, TCSETA: groupT + 2, TCSETAW: groupT + 3, TCSETAF: groupT + 4,
+		TCSBRK: groupT + 5, TCXONC: groupT + 6, TCFLSH: groupT + 7,
+		TCGETS: groupT + 13, TCSETS: groupT + 14, TCSETSW: groupT + 15, TCSETSF: groupT + 16,
+		TIOCSWINSZ: groupT + 103, TIOCGWINSZ: groupT + 104,
+		TIOCGSOFTCAR: groupT + 105, TIOCSSOFTCAR: groupT + 106,
+		TIOCGPPS: groupT + 125, TIOCSPPS: groupT + 126, TIOCGPPSEV: groupT + 127,
+		TIOCGPGRP: groupt + 20, TIOCSPGRP: groupt + 21, TIOCGSID: groupt + 22, TIOCSTI: groupt + 23,
+		TIOCMSET: groupt + 26, TIOCMBIS: groupt + 27, TIOCMBIC: groupt + 28, TIOCMGET: groupt + 29,
+		TIOCNOTTY: groupt + 113, TIOCSCTTY: groupt + 132,
+		FIONREAD: 0x4004667f,
+
+		// ttcompat
+		TIOCGETD: groupt + 0, TIOCSETD: groupt + 1, TIOCHPCL: groupt + 2,
+		TIOCGETP: groupt + 8, TIOCSETP: groupt + 9, TIOCSETN: groupt + 10,
+		TIOCEXCL: groupt + 13, TIOCNXCL: groupt + 14, TIOCFLUSH: groupt + 16,
+		TIOCSETC: groupt + 17, TIOCGETC: groupt + 18,
+		TIOCSTART: groupt + 110, TIOCSTOP: groupt + 111,
+		TIOCGLTC: groupt + 116, TIOCSLTC: groupt + 117,
+		TIOCCDTR: groupt + 120, TIOCSDTR: groupt + 121,
+		TIOCLGET: groupt + 124, TIOCLSET: groupt + 125, TIOCLBIC: groupt + 126, TIOCLBIS: groupt + 127,
+	},
+})
+
+var v7ABI = newABI(ABI{
+	name: "v7", order: binary.LittleEndian, intSize: 2,
+	unknown: syscall.ENOTTY, badDiscipline: syscall.ENXIO,
+	old:    v7Driver,
+	noJobs: true,
+	noArg:  []Request{TIOCFLUSH},
+	numbers: map[Request]uint32{
+		TIOCGETD: groupt + 0, TIOCSETD: groupt + 1, TIOCHPCL: groupt + 2,
+		TIOCGETP: groupt + 8, TIOCSETP: groupt + 9, TIOCSETN: groupt + 10,
+		TIOCEXCL: groupt + 13, TIOCNXCL: groupt + 14, TIOCFLUSH: groupt + 16,
+		TIOCSETC: groupt + 17, TIOCGETC: groupt + 18,
+		FIOCLEX: groupf + 1, FIONCLEX: groupf + 2,
+	},
+})
