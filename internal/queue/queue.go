@@ -1,0 +1,145 @@
+// Package queue is a byte queue that holds memory only while it holds bytes.
+package queue
+
+import (
+	"math/bits"
+	"sync"
+)
+
+// Queue is a first-in, first-out queue whose bytes are always contiguous. The
+// zero value is empty. The owner bounds its length.
+//
+//	buf:  [ taken | queued | spare ]
+//	      0      head    len     cap
+//
+// Buffers come from pools shared by all queues. Only bytes between head and
+// len are ever shown, and the queue itself wrote those, so a reused buffer
+// reveals nothing of its last owner.
+type Queue struct {
+	buf  []byte
+	box  *[]byte // buf as the pool holds it, so that returning it allocates nothing
+	head int32
+
+	// Secret makes the queue zero every byte that it lets go of.
+	Secret bool
+}
+
+// Buffer sizes are powers of two from smallest up. An empty queue keeps a
+// smallest buffer, so single keys do not visit the pool.
+const (
+	smallestShift = 5
+	smallest      = 1 << smallestShift
+	pooledShift   = 20
+)
+
+var pools [pooledShift + 1]sync.Pool
+
+// Len returns the number of queued bytes.
+func (q *Queue) Len() int { return len(q.buf) - int(q.head) }
+
+// Bytes returns the queued bytes. They are valid until the queue changes.
+func (q *Queue) Bytes() []byte { return q.buf[q.head:] }
+
+// Push adds one byte.
+func (q *Queue) Push(c byte) {
+	if len(q.buf) == cap(q.buf) {
+		q.grow(1)
+	}
+	q.buf = append(q.buf, c)
+}
+
+// Append adds p.
+func (q *Queue) Append(p []byte) { copy(q.Extend(len(p)), p) }
+
+// Extend adds n bytes, all of which the caller must fill in.
+func (q *Queue) Extend(n int) []byte {
+	if cap(q.buf)-len(q.buf) < n {
+		q.grow(n)
+	}
+	end := len(q.buf)
+	q.buf = q.buf[:end+n]
+	return q.buf[end:]
+}
+
+// Insert puts c before the byte at index i.
+func (q *Queue) Insert(i int, c byte) {
+	q.Push(c)
+	b := q.Bytes()
+	copy(b[i+1:], b[i:])
+	b[i] = c
+}
+
+// Take moves the oldest bytes into p and returns their number.
+func (q *Queue) Take(p []byte) int {
+	n := copy(p, q.Bytes())
+	q.Skip(n)
+	return n
+}
+
+// Skip removes the n oldest bytes.
+func (q *Queue) Skip(n int) {
+	q.wipe(q.Bytes()[:n])
+	q.head += int32(n)
+	if int(q.head) == len(q.buf) {
+		q.emptied()
+	}
+}
+
+// Truncate keeps the n oldest bytes.
+func (q *Queue) Truncate(n int) {
+	q.wipe(q.Bytes()[n:])
+	q.buf = q.buf[:int(q.head)+n]
+	if n == 0 {
+		q.emptied()
+	}
+}
+
+func (q *Queue) wipe(p []byte) {
+	if q.Secret {
+		clear(p)
+	}
+}
+
+func (q *Queue) emptied() {
+	q.buf, q.head = q.buf[:0], 0
+	if cap(q.buf) > smallest {
+		release(q.box)
+		q.buf, q.box = nil, nil
+	}
+}
+
+// grow makes room for n more bytes. Sliding the bytes down is allowed only
+// when it frees at least half as much as it copies, which keeps time linear.
+func (q *Queue) grow(n int) {
+	old := q.Bytes()
+	if len(old)+n <= cap(q.buf) && int(q.head) >= len(old)/2 {
+		copy(q.buf, old)
+		q.wipe(q.buf[len(old):])
+		q.buf, q.head = q.buf[:len(old)], 0
+		return
+	}
+	box := acquire(max(len(old)+n, 2*cap(q.buf), smallest))
+	q.buf, q.head = append((*box)[:0], old...), 0
+	q.wipe(old)
+	if q.box != nil {
+		release(q.box)
+	}
+	q.box = box
+}
+
+func acquire(size int) *[]byte {
+	shift := bits.Len(uint(size - 1))
+	if shift <= pooledShift {
+		if box, ok := pools[shift].Get().(*[]byte); ok {
+			return box
+		}
+	}
+	buf := make([]byte, 1<<shift)
+	return &buf
+}
+
+func release(box *[]byte) {
+	if shift := bits.Len(uint(len(*box) - 1)); shift <= pooledShift {
+		pools[shift].Put(box)
+	}
+}

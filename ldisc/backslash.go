@@ -1,0 +1,92 @@
+package ldisc
+
+import (
+	"strings"
+
+	"github.com/softty/softty/termios"
+)
+
+// The bytes that an upper-case terminal lacks, and what stands for each of them
+// after a backslash.
+const (
+	caseReal = "`|~{}\\"
+	caseWire = "'!^()\\"
+)
+
+// quoting reports whether a backslash applies to the next byte.
+func (d *Discipline) quoting() bool {
+	if !d.plan.backslash {
+		return false
+	}
+	if d.dialect.BackslashQuotes == BackslashLast {
+		return d.plan.canonical && d.backslashAt(d.in.lineLen()-1)
+	}
+	return d.armed
+}
+
+func (d *Discipline) backslashAt(i int) bool { return i >= 0 && d.in.line()[i] == '\\' }
+
+// backslashQuoted handles a byte that follows a backslash, if the pair has a
+// meaning.
+func (d *Discipline) backslashQuoted(key byte) (Action, bool) {
+	rule := d.dialect.BackslashQuotes
+	c := key
+	switch {
+	case d.is(key, termios.VERASE), d.is(key, termios.VERASE2), d.is(key, termios.VKILL):
+	case d.is(key, termios.VEOF) && rule == BackslashLast:
+		return d.endLine(key), true
+	case d.is(key, termios.VEOF):
+	default:
+		var ok bool
+		if c, ok = d.unescapeCase(key); !ok {
+			return 0, false
+		}
+		if rule == BackslashLast && d.backslashAt(d.in.lineLen()-2) {
+			c = key // the backslash was itself quoted
+		}
+	}
+
+	if rule == BackslashRubbed {
+		if start, ok := d.lastChar(); ok {
+			d.remove(start, Erased)
+		}
+		key = c
+	} else if last := d.in.lineLen() - 1; d.backslashAt(last) {
+		d.in.cutLine(last)
+	}
+	action := d.store(c, key)
+	d.armed = false
+	if d.dialect.Rubout == RuboutNever && d.is(key, termios.VKILL) && d.lflag(termios.ECHO) {
+		d.echo(opOutput, '\n')
+	}
+	return action, true
+}
+
+// unescapeCase returns the byte that a backslash and key stand for under XCASE.
+func (d *Discipline) unescapeCase(key byte) (byte, bool) {
+	if !d.lflag(termios.XCASE) || key == '\\' && d.dialect.Case == CasePunctuation {
+		return 0, false
+	}
+	if 'a' <= key && key <= 'z' {
+		return d.dialect.toUpper(key), true
+	}
+	if i := strings.IndexByte(caseWire, key); i >= 0 {
+		return caseReal[i], true
+	}
+	return 0, false
+}
+
+// escapeCase returns what follows a backslash to stand for c on output.
+func (d *Discipline) escapeCase(c byte) (byte, bool) {
+	all := d.dialect.Case == CaseEscaped
+	if !d.plan.caseOut || c == '\\' && !all {
+		return 0, false
+	}
+	if 'A' <= c && c <= 'Z' {
+		return c, all
+	}
+	if i := strings.IndexByte(caseReal, c); i >= 0 {
+		return caseWire[i], true
+	}
+	return 0, false
+}

@@ -1,0 +1,86 @@
+package ldisc
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+// byteSet is a set of byte values.
+type byteSet [4]uint64
+
+var (
+	allBytes     = byteSet{^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0)}
+	controlBytes = byteSet{1<<' ' - 1, 1 << (del - 64)}
+)
+
+func (s *byteSet) add(c byte)      { s[c/64] |= 1 << (c % 64) }
+func (s *byteSet) has(c byte) bool { return s[c/64]&(1<<(c%64)) != 0 }
+
+func (s *byteSet) within(t *byteSet) bool {
+	return s[0]&^t[0]|s[1]&^t[1]|s[2]&^t[2]|s[3]&^t[3] == 0
+}
+
+func isControl(c byte) bool      { return c < ' ' || c == del }
+func isContinuation(c byte) bool { return c&0xc0 == 0x80 }
+
+func (dl *Dialect) isUpper(c byte) bool {
+	return 'A' <= c && c <= 'Z' || dl.Latin1 && 0xc0 <= c && c <= 0xde && c != 0xd7
+}
+
+func (dl *Dialect) isLower(c byte) bool {
+	return 'a' <= c && c <= 'z' || dl.Latin1 && 0xdf <= c && c != 0xf7
+}
+
+func (dl *Dialect) toLower(c byte) byte {
+	if dl.isUpper(c) {
+		return c + 'a' - 'A'
+	}
+	return c
+}
+
+func (dl *Dialect) toUpper(c byte) byte {
+	if dl.isLower(c) {
+		return c - ('a' - 'A')
+	}
+	return c
+}
+
+// Words with the lowest, and the highest, bit of each byte set.
+const (
+	lowBits  = 0x0101010101010101
+	highBits = 0x8080808080808080
+)
+
+// printableRun returns the length of the prefix of p that has no control byte.
+func printableRun(p []byte) int {
+	n := 0
+	for ; n+8 <= len(p); n += 8 {
+		// In each byte, the low seven bits plus one wrap DEL to 0 and leave the
+		// other controls at or below ' '; adding 0x5f then sets the high bit of
+		// everything else. No sum carries into the next byte.
+		w := binary.LittleEndian.Uint64(p[n:])
+		shifted := (w&^highBits + lowBits) &^ highBits
+		if controls := ^(shifted + 0x5f*lowBits | w) & highBits; controls != 0 {
+			return n + bits.TrailingZeros64(controls)/8
+		}
+	}
+	for n < len(p) && !isControl(p[n]) {
+		n++
+	}
+	return n
+}
+
+// countContinuations returns the number of UTF-8 continuation bytes in p.
+func countContinuations(p []byte) int {
+	n := 0
+	for ; len(p) >= 8; p = p[8:] {
+		w := binary.LittleEndian.Uint64(p)
+		n += bits.OnesCount64(w &^ (w << 1) & highBits)
+	}
+	for _, c := range p {
+		if isContinuation(c) {
+			n++
+		}
+	}
+	return n
+}

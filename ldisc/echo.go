@@ -1,0 +1,109 @@
+package ldisc
+
+import "github.com/softty/softty/termios"
+
+// echoOp is one step of echo. Under HoldEcho it may be carried out long after
+// it was decided on, so it names the effect rather than the bytes.
+type echoOp uint8
+
+const (
+	opOutput        echoOp = iota // a byte, through output processing
+	opLiteral                     // a byte that takes one column, unprocessed
+	opCaret                       // a control byte, as ^X
+	opNoteStart                   // the line begins at this column
+	opColumnBack                  // take one from the column, sending nothing
+	opBackToOffset                // back over a tab that began this far past a tab stop
+	opBackFromStart               // the same, this far past the line's first column
+)
+
+// EchoRoom returns how many more bytes of echo can be queued for the screen.
+// Input never waits for room: echo beyond it is dropped and counted. There is
+// room for 128 KiB more than writers can queue, and for rubbing out a full line.
+func (d *Discipline) EchoRoom() int {
+	return max(0, 4*writeLimit+8*d.maxCanon-d.out.Len())
+}
+
+func (d *Discipline) echo(op echoOp, c byte) {
+	if d.held.active {
+		d.holdEcho(op, c)
+	} else {
+		d.runEcho(op, c)
+	}
+}
+
+func (d *Discipline) echoString(s string) {
+	for i := range len(s) {
+		d.echo(opOutput, s[i])
+	}
+}
+
+// echoKey shows a typed byte, as ECHOCTL asks.
+func (d *Discipline) echoKey(c byte) {
+	switch {
+	case d.showsCaret(c):
+		d.echo(opCaret, c)
+	case c == 0xff && d.dialect.HoldEcho:
+		d.echo(opLiteral, c) // Linux's held echo passes it by OLCUC
+	default:
+		d.echo(opOutput, c)
+	}
+}
+
+// echoKeys shows many, in a time that depends only on what can be echoed.
+func (d *Discipline) echoKeys(p []byte) {
+	if excess := len(p) - heldLimit; excess > 0 && d.held.active && d.flow.stopped {
+		d.dropped.Echo += uint64(excess)
+		p = p[excess:]
+	}
+	for i, c := range p {
+		if d.EchoRoom() == 0 && (!d.held.active || !d.flow.stopped) {
+			d.dropped.Echo += uint64(len(p) - i)
+			return
+		}
+		d.echoKey(c)
+	}
+}
+
+func (d *Discipline) showsCaret(c byte) bool {
+	switch {
+	case !isControl(c) || c == '\t' || !d.lflag(termios.ECHOCTL):
+		return false
+	case c == '\n':
+		return d.dialect.EchoNLAsControl
+	case d.dialect.EchoCtlSpares:
+		return c != '\r' && c != '\b' && !d.is(c, termios.VSTART) && !d.is(c, termios.VSTOP)
+	}
+	return true
+}
+
+// runEcho queues a step's bytes whole or not at all, and only then moves the
+// column.
+func (d *Discipline) runEcho(op echoOp, c byte) {
+	switch {
+	case op == opNoteStart:
+		d.startColumn = d.column
+	case op == opColumnBack:
+		d.column = max(0, d.column-1)
+	case d.EchoRoom() == 0:
+		d.dropped.Echo++
+	case op == opOutput:
+		d.put(c, d.on.Oflag)
+	case op == opLiteral:
+		d.out.Push(c)
+		d.column++
+		d.partial.len = 0
+	case op == opCaret:
+		d.out.Push('^')
+		d.out.Push(c ^ 0x40)
+		d.column += 2
+	default:
+		offset := int(c)
+		if op == opBackFromStart {
+			offset += d.startColumn
+		}
+		for range 8 - offset%8 {
+			d.out.Push('\b')
+			d.column = max(0, d.column-1)
+		}
+	}
+}

@@ -1,0 +1,189 @@
+package ldisc
+
+import "github.com/softty/softty/termios"
+
+// edit is the line editor: it takes one mapped byte in canonical mode.
+func (d *Discipline) edit(c byte) Action {
+	if d.quoting() {
+		if action, ok := d.backslashQuoted(c); ok {
+			return action
+		}
+	}
+	switch {
+	case d.is(c, termios.VERASE), d.is(c, termios.VERASE2):
+		d.erase(c)
+		return Erased
+	case d.is(c, termios.VWERASE):
+		d.eraseWord(c)
+		return ErasedWord
+	case d.is(c, termios.VKILL):
+		d.kill(c)
+		return Killed
+	case d.is(c, termios.VLNEXT):
+		return d.literalNext()
+	case d.is(c, termios.VREPRINT) && (d.lflag(termios.ECHO) || !d.dialect.ReprintNeedsEcho):
+		d.reprint(d.dialect.ReprintUnread)
+		return Reprinted
+	case c == '\n':
+		return d.endLine(c)
+	case d.is(c, termios.VEOF):
+		d.echoAsTyped(c)
+		return d.endFile()
+	case d.is(c, termios.VEOL), d.is(c, termios.VEOL2):
+		return d.endLine(c)
+	}
+	return d.store(c, c)
+}
+
+func (d *Discipline) literalNext() Action {
+	d.quoteNext = true
+	if !d.lflag(termios.ECHO) || d.dialect.LiteralNext == LiteralSilent {
+		return QuotedNext
+	}
+	if d.dialect.LiteralNext == LiteralCaret {
+		d.closeErasure()
+		if !d.lflag(termios.ECHOCTL) {
+			return QuotedNext
+		}
+	}
+	d.echoString("^\b")
+	return QuotedNext
+}
+
+// erase removes the last character. key is ERASE or ERASE2.
+func (d *Discipline) erase(key byte) {
+	d.echoAsTyped(key)
+	start, ok := d.lastChar()
+	if !ok {
+		return
+	}
+	if d.dialect.EraseWithoutEcho && d.lflag(termios.ECHOE) && !d.lflag(termios.ECHO) {
+		d.echoString(" \b")
+	}
+	d.remove(start, Erased)
+	d.afterErasing(key, Erased)
+}
+
+func (d *Discipline) eraseWord(key byte) {
+	d.echoAsTyped(key)
+	if d.in.lineLen() == 0 {
+		return
+	}
+	for inWord := false; ; {
+		start, ok := d.lastChar()
+		if !ok {
+			break
+		}
+		if d.dialect.isWordByte(d.in.line()[start]) {
+			inWord = true
+		} else if inWord {
+			break
+		}
+		d.remove(start, ErasedWord)
+	}
+	d.afterErasing(key, ErasedWord)
+}
+
+func (dl *Dialect) isWordByte(c byte) bool {
+	if dl.WordRule == WordNonBlank {
+		return c != ' ' && c != '\t'
+	}
+	return dl.isLower(c) || dl.isUpper(c) || '0' <= c && c <= '9' || c == '_'
+}
+
+func (d *Discipline) kill(key byte) {
+	d.armed = false
+	rubout := d.dialect.Rubout
+	switch {
+	case !d.lflag(termios.ECHO):
+		d.dropLine()
+	case d.in.lineLen() == 0 && (rubout == RuboutColumns || rubout == RuboutKeys):
+	case d.killRubsOut():
+		for start, ok := d.lastChar(); ok; start, ok = d.lastChar() {
+			d.remove(start, Killed)
+		}
+		d.afterErasing(key, Killed)
+	default:
+		d.dropLine()
+		if rubout != RuboutReprint {
+			d.closeErasure()
+		}
+		d.echoKey(key)
+		if d.lflag(termios.ECHOK) || rubout == RuboutNever {
+			d.echo(opOutput, '\n')
+		}
+	}
+	if rubout == RuboutReprint {
+		d.erasing = false
+	}
+}
+
+// reprint shows the unfinished line, or everything unread, on a new line.
+func (d *Discipline) reprint(unread bool) {
+	if d.dialect.Rubout == RuboutReprint {
+		d.erasing = false
+	}
+	if !d.lflag(termios.ECHO) {
+		return
+	}
+	d.closeErasure()
+	if c := d.on.Cc[termios.VREPRINT]; c != termios.Disabled {
+		d.echoKey(byte(c))
+	}
+	d.echo(opOutput, '\n')
+	d.showInput(unread)
+}
+
+// showInput echoes the unfinished line, or everything unread.
+func (d *Discipline) showInput(unread bool) {
+	if unread && d.in.finished > 0 {
+		d.showFinished()
+	}
+	if d.dialect.Rubout == RuboutReprint {
+		d.shown, d.startColumn = d.in.lineLen(), d.column
+	}
+	d.echoKeys(d.in.line())
+}
+
+func (d *Discipline) showFinished() {
+	from := 0
+	for i := range d.in.markCount() {
+		at, kind := d.in.markAt(i)
+		if at >= d.in.finished {
+			break
+		}
+		if kind == markEOF {
+			d.echoKeys(d.in.Bytes()[from:at])
+			from = at + 1
+		}
+	}
+	d.echoKeys(d.in.Bytes()[from:d.in.finished])
+}
+
+// retypePending carries out PENDIN.
+func (d *Discipline) retypePending() {
+	d.setLocal(termios.PENDIN, false)
+	if !d.dialect.Reprocess || !d.plan.canonical {
+		if d.lflag(termios.ECHO) {
+			d.showInput(true)
+		}
+		return
+	}
+	old := d.in.detach()
+	d.clearInput()
+	// The bytes were doubled when they were first stored.
+	double := d.plan.double
+	d.plan.double = false
+	old.each(func(c byte, k markKind) {
+		switch k {
+		case markEOF:
+			d.endFile()
+		case markSuspend:
+			d.storeSuspend(c)
+		default:
+			d.mapAndEdit(c)
+		}
+	})
+	d.plan.double = double
+	old.reset()
+}

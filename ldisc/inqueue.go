@@ -1,0 +1,150 @@
+package ldisc
+
+import (
+	"encoding/binary"
+
+	"github.com/softty/softty/internal/queue"
+)
+
+// inputQueue holds unread input, and marks on the bytes that mean something to
+// a reader.
+//
+//	[ o n e \n | t w o ␄ | t h r ]
+//	         ^line      ^EOF
+//	|<---- finished ---->|<-line->|
+//
+// An end of file takes up a byte, so that a flood of them is bounded too.
+type inputQueue struct {
+	queue.Queue
+	marks    queue.Queue // four bytes each, oldest first: position<<2 | kind
+	base     uint32      // position of the first queued byte; it wraps
+	finished int
+	// started says that a byte has been stored since the line began. Without
+	// ICANON it stays set when the reader takes the byte.
+	started bool
+	layout  *lineLayout // of a long unfinished line
+}
+
+type markKind uint8
+
+const (
+	markLine    markKind = iota // the last byte of a line
+	markEOF                     // the same, but never delivered
+	markSuspend                 // DSUSP: raises a signal when read, and is never delivered
+)
+
+const markSize = 4
+
+// line returns the unfinished line.
+func (q *inputQueue) line() []byte { return q.Bytes()[q.finished:] }
+
+func (q *inputQueue) lineLen() int { return q.Len() - q.finished }
+
+func (q *inputQueue) markCount() int { return q.marks.Len() / markSize }
+
+// markAt returns the index in the queue, and the kind, of mark i.
+func (q *inputQueue) markAt(i int) (int, markKind) {
+	m := binary.LittleEndian.Uint32(q.marks.Bytes()[i*markSize:])
+	return int((m - q.base<<2) >> 2), markKind(m & 3)
+}
+
+// mark marks the newest byte.
+func (q *inputQueue) mark(k markKind) {
+	position := q.base + uint32(q.Len()-1)
+	binary.LittleEndian.PutUint32(q.marks.Extend(markSize), position<<2|uint32(k))
+}
+
+// finish makes the newest byte the end of a line.
+func (q *inputQueue) finish(k markKind) {
+	q.mark(k)
+	q.finished, q.started, q.layout = q.Len(), false, nil
+}
+
+// cutLine shortens the unfinished line to n bytes.
+func (q *inputQueue) cutLine(n int) {
+	marks := q.markCount()
+	for ; marks > 0; marks-- {
+		if at, _ := q.markAt(marks - 1); at < q.finished+n {
+			break
+		}
+	}
+	q.marks.Truncate(marks * markSize)
+	q.Truncate(q.finished + n)
+	q.started = n > 0
+	q.layout.cut(n)
+}
+
+// consume removes the n oldest bytes, and their marks.
+func (q *inputQueue) consume(n int) {
+	for q.marks.Len() > 0 {
+		if at, _ := q.markAt(0); at >= n {
+			break
+		}
+		q.marks.Skip(markSize)
+	}
+	q.Skip(n)
+	q.base += uint32(n)
+	q.finished = max(0, q.finished-n)
+}
+
+// undelivered counts the bytes among the first n that a reader never gets.
+func (q *inputQueue) undelivered(n int) int {
+	count := 0
+	for i := range q.markCount() {
+		if at, kind := q.markAt(i); at < n && kind != markLine {
+			count++
+		}
+	}
+	return count
+}
+
+// each calls f for every byte, with its mark; a plain byte counts as markLine.
+func (q *inputQueue) each(f func(c byte, k markKind)) {
+	next := 0
+	for i, c := range q.Bytes() {
+		kind := markLine
+		for ; next < q.markCount(); next++ {
+			at, k := q.markAt(next)
+			if at != i {
+				break
+			}
+			kind = max(kind, k)
+		}
+		f(c, kind)
+	}
+}
+
+// unmarkLines merges the lines into one stream. An end of file stays in it as
+// a NUL, or vanishes.
+func (q *inputQueue) unmarkLines(keepEOF bool) {
+	q.finished, q.started, q.layout = 0, q.Len() > 0, nil
+	if q.marks.Len() == 0 {
+		return
+	}
+	old := q.detach()
+	old.each(func(c byte, k markKind) {
+		if k != markEOF || keepEOF {
+			q.Push(c)
+		}
+		if k == markSuspend {
+			q.mark(k)
+		}
+	})
+	q.started = q.Len() > 0
+	old.reset()
+}
+
+// detach moves the contents to a new queue, which the caller must reset.
+func (q *inputQueue) detach() inputQueue {
+	old := *q
+	*q = inputQueue{Queue: queue.Queue{Secret: old.Secret}}
+	return old
+}
+
+func (q *inputQueue) forgetLayout() { q.layout = nil }
+
+func (q *inputQueue) reset() {
+	q.Truncate(0)
+	q.marks.Truncate(0)
+	q.finished, q.started, q.layout = 0, false, nil
+}

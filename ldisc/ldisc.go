@@ -1,0 +1,173 @@
+// Package ldisc is a terminal line discipline as a state machine. Bytes, line
+// conditions and the time go in; readable input, output and events come out.
+// It never locks, blocks, reads a clock or makes a system call. Package tty
+// puts blocking ends on it.
+//
+// The line calls [Discipline.Input], [Discipline.InputFault] and
+// [Discipline.ReadOutput]. The program calls [Discipline.Read],
+// [Discipline.Write], [Discipline.SetAttr], [Discipline.Flush] and
+// [Discipline.Flow]. After any call, [Discipline.NextEvent] gives the signals
+// to raise.
+package ldisc
+
+import (
+	"fmt"
+	"syscall"
+
+	"github.com/softty/softty/internal/queue"
+	"github.com/softty/softty/termios"
+)
+
+// MaxLine is the highest line limit that [Config.MaxCanon] can ask for.
+const MaxLine = 16 << 20
+
+const del = 0x7f
+
+// Config describes a new [Discipline]. The zero value gives a Linux pty's.
+type Config struct {
+	// Dialect is the system to follow; nil means Linux. It must not change while
+	// the Discipline is in use.
+	Dialect *Dialect
+	// Attr is the first settings; nil means the dialect's Initial.
+	Attr *termios.Termios
+	// MaxCanon is the longest line in bytes, with its delimiter, from 2 to
+	// [MaxLine]; 0 means the dialect's. The input queue grows to match.
+	MaxCanon int
+	// Width gives the columns that one character takes on the screen. With it,
+	// erasing under IUTF8 removes a character together with its combining marks,
+	// or a whole emoji sequence, and rubs out all its columns. Setting it adds
+	// IUTF8 to the first settings.
+	Width func(char string) int
+	// Trace is told what became of each byte of input. It must not call the
+	// Discipline.
+	Trace func(Step)
+}
+
+// Discipline is the state of one terminal. It is not safe for concurrent use.
+type Discipline struct {
+	dialect *Dialect
+	width   func(string) int
+	trace   func(Step)
+
+	attr termios.Termios // as the program set them
+	on   termios.Termios // as they act: without what the dialect lacks or gates
+	plan plan            // derived from on
+
+	maxCanon, maxInput int
+
+	in        inputQueue
+	quoteNext bool // LNEXT was the last byte
+	armed     bool // a backslash was the last byte stored
+	erasing   bool // ECHOPRT has opened a run with a backslash
+	shown     int  // bytes of the line echoed since program output last fouled it
+
+	out         outputQueue
+	held        heldEcho
+	column      int
+	startColumn int         // where the echo of the unfinished line began
+	partial     partialRune // of output, when there is a width function
+
+	flow    flowState
+	events  queue.Queue
+	dropped Dropped
+}
+
+var linux = Linux()
+
+// New returns a Discipline with empty queues. Its errors match syscall.EINVAL.
+func New(c Config) (*Discipline, error) {
+	if c.Dialect == nil {
+		c.Dialect = linux
+	}
+	if c.MaxCanon == 0 {
+		c.MaxCanon = c.Dialect.MaxCanon
+	}
+	if c.MaxCanon < 2 || c.MaxCanon > MaxLine {
+		return nil, fmt.Errorf("line limit %d is not between 2 and %d (16 MiB): %w", c.MaxCanon, MaxLine, syscall.EINVAL)
+	}
+	if n := c.Dialect.MaxInput; n < 4 || n > MaxLine {
+		return nil, fmt.Errorf("input limit %d is not between 4 and %d (16 MiB): %w", n, MaxLine, syscall.EINVAL)
+	}
+	d := &Discipline{
+		dialect:  c.Dialect,
+		width:    c.Width,
+		trace:    c.Trace,
+		maxCanon: c.MaxCanon,
+		maxInput: c.Dialect.MaxInput,
+	}
+	if c.MaxCanon > c.Dialect.MaxCanon || c.Dialect.Overflow != OverflowRestart {
+		d.maxInput = max(d.maxInput, c.MaxCanon)
+	}
+	d.in.Secret = true
+	attr := c.Dialect.Initial
+	if c.Attr != nil {
+		attr = *c.Attr
+	}
+	if c.Width != nil {
+		attr.Iflag |= termios.IUTF8
+	}
+	d.SetAttr(attr)
+	return d, nil
+}
+
+// Dropped counts bytes that never reached their reader.
+type Dropped struct {
+	// Input is input lost to a full line or queue, or to a clear CREAD.
+	Input uint64
+	// Echo is echo that found no room, because the screen was stopped or unread.
+	Echo uint64
+	// Output is program output discarded under FLUSHO.
+	Output uint64
+	// Flushed is input and output discarded by a flush or a signal.
+	Flushed uint64
+}
+
+// Dropped returns the counts since the Discipline was made.
+func (d *Discipline) Dropped() Dropped { return d.dropped }
+
+// Flush discards unread input, unsent output, or both.
+func (d *Discipline) Flush(q termios.Queue) {
+	if q == termios.TCIFLUSH || q == termios.TCIOFLUSH {
+		d.flushInput()
+	}
+	if q == termios.TCOFLUSH || q == termios.TCIOFLUSH {
+		d.flushOutput()
+		if d.dialect.FlushResumes {
+			d.start()
+		}
+	}
+	d.settle()
+}
+
+func (d *Discipline) flushInput() {
+	d.dropped.Flushed += uint64(d.in.Len())
+	d.clearInput()
+	d.emit(InputFlushed)
+}
+
+func (d *Discipline) clearInput() {
+	d.in.reset()
+	d.armed, d.shown = false, 0
+	d.erasing = d.erasing && d.dialect.Rubout != RuboutColumns
+}
+
+func (d *Discipline) flushOutput() {
+	d.dropped.Flushed += uint64(d.out.unsent())
+	d.out.flush()
+	d.emit(OutputFlushed)
+}
+
+// settle ends every call that may have changed a queue.
+func (d *Discipline) settle() {
+	if d.flow.throttled || d.in.Len() > d.dialect.HighWater {
+		d.throttle()
+	}
+	d.send()
+}
+
+func (d *Discipline) iflag(f termios.InputFlag) bool  { return d.on.Iflag&f != 0 }
+func (d *Discipline) oflag(f termios.OutputFlag) bool { return d.on.Oflag&f != 0 }
+func (d *Discipline) lflag(f termios.LocalFlag) bool  { return d.on.Lflag&f != 0 }
+
+// is reports whether c is the special character i, and that character acts.
+func (d *Discipline) is(c byte, i termios.CharIndex) bool { return d.on.Cc[i] == termios.Char(c) }

@@ -1,0 +1,141 @@
+package ldisc
+
+import "github.com/softty/softty/termios"
+
+// put is the plain path of output processing: it queues one byte under the
+// given output modes and follows the column.
+func (d *Discipline) put(c byte, modes termios.OutputFlag) {
+	if modes&termios.OPOST == 0 {
+		d.out.Push(c)
+		return
+	}
+	if d.dialect.SgttyModes {
+		c &= 0x7f
+	}
+	switch {
+	case c == '\n':
+		d.putNewline(modes)
+	case c == '\r':
+		d.putReturn(modes)
+	case c == '\t' && modes&termios.TABDLY == termios.TAB3:
+		for range 8 - d.column%8 {
+			d.out.Push(' ')
+		}
+		d.follow(c, modes)
+	case c == 0x04 && d.dialect.DropEOT:
+	case isControl(c):
+		d.out.Push(c)
+		d.delay(modes, delayField(c))
+		d.follow(c, modes)
+	default:
+		d.putLetter(c, modes)
+	}
+}
+
+func (d *Discipline) putNewline(modes termios.OutputFlag) {
+	if modes&termios.ONLCR != 0 && (d.column > 0 || modes&termios.ONOCR == 0 || !d.dialect.NoCRCoversNL) {
+		d.out.Push('\r')
+		d.delay(modes, termios.CRDLY)
+		d.follow('\r', modes)
+	}
+	d.putLineFeed(modes)
+	d.follow('\n', modes)
+}
+
+func (d *Discipline) putLineFeed(modes termios.OutputFlag) {
+	d.out.Push('\n')
+	if modes&termios.ONLRET != 0 {
+		d.delay(modes, termios.CRDLY)
+	} else {
+		d.delay(modes, termios.NLDLY)
+	}
+}
+
+func (d *Discipline) putReturn(modes termios.OutputFlag) {
+	switch {
+	case modes&termios.ONOCR != 0 && d.column == 0:
+	case modes&termios.OCRNL != 0:
+		d.putLineFeed(modes)
+		if modes&termios.ONLRET != 0 {
+			d.follow('\r', modes)
+		}
+	default:
+		d.out.Push('\r')
+		d.delay(modes, termios.CRDLY)
+		d.follow('\r', modes)
+	}
+}
+
+// putLetter queues a printable byte, with XCASE and then OLCUC.
+func (d *Discipline) putLetter(c byte, modes termios.OutputFlag) {
+	// When another driver has done OLCUC, a capital may have been a small letter.
+	raised := d.dialect.isUpper(c) && d.on.Oflag&^modes&termios.OLCUC != 0
+	if second, ok := d.escapeCase(c); ok && !raised {
+		d.out.Push('\\')
+		d.column++
+		c = second
+	}
+	if modes&termios.OLCUC != 0 {
+		c = d.dialect.toUpper(c)
+	}
+	d.out.Push(c)
+	d.follow(c, modes)
+}
+
+// putPrintable queues a run that has no control byte and needs no mapping.
+func (d *Discipline) putPrintable(run []byte, modes termios.OutputFlag) {
+	d.out.Append(run)
+	if modes&termios.OPOST != 0 {
+		d.followPrintable(run)
+	}
+}
+
+func delayField(c byte) termios.OutputFlag {
+	switch c {
+	case '\t':
+		return termios.TABDLY
+	case '\b':
+		return termios.BSDLY
+	case '\v':
+		return termios.VTDLY
+	case '\f':
+		return termios.FFDLY
+	}
+	return 0
+}
+
+// follow moves the column past a byte that was really sent.
+func (d *Discipline) follow(c byte, modes termios.OutputFlag) {
+	switch {
+	case c == '\r' || c == '\n':
+		if c == '\r' || modes&termios.ONLRET != 0 || d.dialect.NLReturns {
+			d.column = 0
+		}
+		if d.dialect.Rubout == RuboutColumns {
+			d.startColumn = d.column
+		}
+		d.partial.len = 0
+	case c == '\t':
+		d.column = d.column | 7 + 1
+	case c == '\b':
+		d.column = max(0, d.column-1)
+	case isControl(c):
+	case d.plan.wide:
+		d.column += d.wideColumns(c)
+	case !isContinuation(c) || !d.iflag(termios.IUTF8):
+		d.column++
+	}
+}
+
+func (d *Discipline) followPrintable(run []byte) {
+	switch {
+	case d.plan.wide:
+		for _, c := range run {
+			d.column += d.wideColumns(c)
+		}
+	case d.iflag(termios.IUTF8):
+		d.column += len(run) - countContinuations(run)
+	default:
+		d.column += len(run)
+	}
+}

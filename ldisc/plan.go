@@ -1,0 +1,117 @@
+package ldisc
+
+import "github.com/softty/softty/termios"
+
+// plan is what the settings imply, worked out once when they change.
+type plan struct {
+	// special holds the bytes that need more than storing and echoing unchanged.
+	special byteSet
+	scan    scanKind
+	// plainOnly turns off every fast path. Tracing needs it, and the tests
+	// compare the fast paths with it.
+	plainOnly bool
+
+	canonical bool // input is edited and read by the line
+	backslash bool // a backslash quotes
+	caseOut   bool // output has the upper-case terminal's pairs
+	double    bool // a good \377 is queued twice
+	wide      bool // columns come from the width function
+	sizeMask  byte // the data bits of a character
+}
+
+// scanKind says how to find the next special byte.
+type scanKind uint8
+
+const (
+	scanNothing  scanKind = iota // there is none
+	scanControls                 // all are control bytes
+	scanTable
+)
+
+func (d *Discipline) makePlan() {
+	dl, p := d.dialect, &d.plan
+	p.plainOnly = p.plainOnly || d.trace != nil
+	p.canonical = d.lflag(termios.ICANON) && !d.lflag(termios.EXTPROC)
+	p.backslash = dl.BackslashQuotes != BackslashPlain && !dl.Lacks.Backslash &&
+		(!dl.Extended.Backslash || d.lflag(termios.IEXTEN))
+	p.caseOut = d.lflag(termios.XCASE) && d.oflag(termios.OPOST) && (p.canonical || dl.Case == CasePunctuation)
+	p.double = d.iflag(termios.PARMRK) && (dl.Faults.DoubleUnderIGNPAR || !d.iflag(termios.IGNPAR))
+	p.wide = d.width != nil && d.iflag(termios.IUTF8)
+	p.sizeMask = 0xff >> (3 - (d.on.Cflag&termios.CSIZE)/termios.CS6)
+
+	p.special = d.specialBytes()
+	switch {
+	case p.special == byteSet{}:
+		p.scan = scanNothing
+	case p.special.within(&controlBytes):
+		p.scan = scanControls
+	default:
+		p.scan = scanTable
+	}
+}
+
+func (d *Discipline) specialBytes() (s byteSet) {
+	echo := d.lflag(termios.ECHO)
+	if d.on.Cflag&termios.CREAD == 0 || d.plan.sizeMask < 0x7f || d.iflag(termios.IUCLC) ||
+		d.lflag(termios.EXTPROC) || echo && (d.oflag(termios.OLCUC) || d.plan.caseOut) {
+		return allBytes
+	}
+	if echo {
+		s = controlBytes
+	}
+	if d.iflag(termios.ISTRIP) || d.plan.sizeMask == 0x7f {
+		s[2], s[3] = allBytes[2], allBytes[3]
+	}
+	if d.plan.double || echo && !d.oflag(termios.OPOST) {
+		s.add(0xff)
+	}
+	if d.iflag(termios.IGNCR | termios.ICRNL) {
+		s.add('\r')
+	}
+	if d.plan.canonical || d.iflag(termios.INLCR) {
+		s.add('\n')
+	}
+	if d.plan.canonical && d.plan.backslash {
+		s.add('\\')
+	}
+	for i, c := range d.on.Cc {
+		if c != termios.Disabled && d.mayAct(termios.CharIndex(i)) {
+			s.add(byte(c))
+		}
+	}
+	return s
+}
+
+// mayAct reports whether the modes give the special character i a meaning.
+func (d *Discipline) mayAct(i termios.CharIndex) bool {
+	switch i {
+	case termios.VSTART, termios.VSTOP:
+		return d.iflag(termios.IXON)
+	case termios.VINTR, termios.VQUIT, termios.VSUSP, termios.VDSUSP, termios.VSWTCH, termios.VSTATUS:
+		return d.lflag(termios.ISIG)
+	case termios.VLNEXT:
+		return d.plan.canonical || d.dialect.LiteralNext == LiteralAnyMode
+	case termios.VDISCARD:
+		return d.lflag(termios.ISIG|termios.ICANON) ||
+			d.iflag(termios.IXON|termios.IUCLC|termios.INLCR|termios.IGNCR|termios.ICRNL)
+	}
+	return d.plan.canonical
+}
+
+// ordinaryRun returns the length of the prefix of b that has no special byte.
+func (p *plan) ordinaryRun(b []byte) int {
+	n := 0
+	switch p.scan {
+	case scanNothing:
+		return len(b)
+	case scanControls:
+		for n = printableRun(b); n < len(b) && !p.special.has(b[n]); {
+			n += 1 + printableRun(b[n+1:])
+		}
+	default:
+		for n < len(b) && !p.special.has(b[n]) {
+			n++
+		}
+	}
+	return n
+}

@@ -1,0 +1,204 @@
+package ldisc
+
+import (
+	"bytes"
+
+	"github.com/softty/softty/termios"
+)
+
+// receiveBatch processes bytes that arrived together. Runs of ordinary bytes
+// are copied whole; all others take the plain path, receive.
+func (d *Discipline) receiveBatch(p []byte) {
+	d.beginEcho(p)
+	for len(p) > 0 {
+		if !d.plan.special.has(p[0]) {
+			if n := d.receiveRun(p); n > 0 {
+				p = p[n:]
+				continue
+			}
+		}
+		d.report(p[0], d.receive(p[0]))
+		if d.held.active {
+			d.commitEcho()
+		}
+		p = p[1:]
+	}
+	if d.held.active {
+		d.endEcho()
+	}
+}
+
+// receiveRun stores and echoes the ordinary bytes at the start of p, when the
+// state gives none of them a meaning, and returns their number.
+func (d *Discipline) receiveRun(p []byte) int {
+	if d.plan.plainOnly || d.quoteNext || d.erasing || d.held.active || d.flow.stopped ||
+		d.lflag(termios.FLUSHO|termios.PENDIN) || d.quoting() {
+		return 0
+	}
+	room := d.maxInput - d.in.Len()
+	if d.plan.canonical {
+		room = min(room, d.maxCanon-d.in.lineLen())
+	}
+	echo := d.lflag(termios.ECHO)
+	if echo {
+		room = min(room, d.EchoRoom())
+	}
+	if room <= 0 {
+		return 0
+	}
+	run := p[:d.plan.ordinaryRun(p[:min(len(p), room)])]
+	d.noteStart()
+	d.in.Append(run)
+	d.in.started = true
+	d.shown += len(run)
+	if echo {
+		d.putPrintable(run, d.on.Oflag)
+	}
+	return len(run)
+}
+
+// receive is the plain path for one good byte.
+func (d *Discipline) receive(c byte) Action {
+	if d.on.Cflag&termios.CREAD == 0 {
+		d.dropped.Input++
+		return Ignored
+	}
+	c &= d.plan.sizeMask
+	if d.iflag(termios.ISTRIP) {
+		c &= 0x7f
+	}
+	if d.dialect.LowerFirst && d.iflag(termios.IUCLC) {
+		c = d.dialect.toLower(c)
+	}
+	if d.lflag(termios.EXTPROC) {
+		return d.storeUnedited(c)
+	}
+	d.replaceLast()
+	if d.lflag(termios.PENDIN) {
+		d.retypePending()
+	}
+	if d.quoteNext {
+		d.quoteNext = false
+		d.resumeOnAny()
+		if c == '\n' && d.plan.canonical && d.dialect.LiteralNext == LiteralAnyMode {
+			return d.endLine(c)
+		}
+		return d.store(c, c)
+	}
+	if d.iflag(termios.IXON) {
+		if action, ok := d.flowControl(c); ok {
+			return action
+		}
+	}
+	if d.discardControl(c) {
+		return ToggledFlush
+	}
+	if d.lflag(termios.ISIG) {
+		if action, ok := d.signalControl(c); ok {
+			return action
+		}
+	}
+	d.resumeOnAny()
+	return d.mapAndEdit(c)
+}
+
+// mapAndEdit applies the CR, NL and case mappings, and then the line editor.
+func (d *Discipline) mapAndEdit(c byte) Action {
+	fromCR := false
+	switch {
+	case c == '\r' && d.iflag(termios.IGNCR):
+		return Ignored
+	case c == '\r' && d.iflag(termios.ICRNL):
+		c, fromCR = '\n', true
+	case c == '\n' && d.iflag(termios.INLCR):
+		c = '\r'
+	case d.iflag(termios.IUCLC):
+		c = d.dialect.toLower(c)
+	}
+	switch {
+	case d.plan.canonical:
+		return d.edit(c)
+	case d.is(c, termios.VLNEXT) && d.mayAct(termios.VLNEXT):
+		return d.literalNext()
+	case fromCR:
+		return d.storeNewline()
+	}
+	return d.store(c, c)
+}
+
+// signalControl acts on the characters that ISIG gives a meaning.
+func (d *Discipline) signalControl(c byte) (Action, bool) {
+	var event Event
+	switch {
+	case d.is(c, termios.VINTR):
+		event = Interrupt
+	case d.is(c, termios.VQUIT):
+		event = Quit
+	case d.is(c, termios.VSWTCH):
+		d.resumeOnAny()
+		return Ignored, true
+	case d.is(c, termios.VSUSP):
+		event = Suspend
+	case d.is(c, termios.VDSUSP):
+		d.resumeOnAny()
+		return d.storeSuspend(c), true
+	case d.is(c, termios.VSTATUS):
+		event = Status
+	default:
+		return 0, false
+	}
+	d.signal(event, !d.lflag(termios.NOFLSH))
+	if d.dialect.SignalResumes && d.iflag(termios.IXON) {
+		d.start()
+	} else {
+		d.resumeOnAny()
+	}
+	if !d.lflag(termios.ECHO) {
+		d.releaseEcho()
+	} else if d.dialect.EchoSignals && event != Status {
+		d.echoKey(c)
+	}
+	return Signaled, true
+}
+
+func (d *Discipline) signal(e Event, flush bool) {
+	d.armed = false
+	if flush {
+		d.held.reset()
+		d.flushInput()
+		d.flushOutput()
+		if !d.dialect.SignalResumes {
+			d.start()
+		}
+	}
+	d.emit(e)
+}
+
+// discardControl toggles FLUSHO at DISCARD, and clears it at any other key.
+func (d *Discipline) discardControl(c byte) bool {
+	if d.dialect.Lacks.Chars[termios.VDISCARD] || !d.mayAct(termios.VDISCARD) {
+		return false
+	}
+	key := d.is(c, termios.VDISCARD)
+	if key {
+		d.resumeOnAny()
+	}
+	switch {
+	case d.lflag(termios.FLUSHO):
+		d.setLocal(termios.FLUSHO, false)
+	case key:
+		d.flushOutput()
+		if d.lflag(termios.ECHO) {
+			d.echoKey(c)
+		}
+		if d.plan.canonical && d.in.lineLen() > 0 {
+			d.reprint(false)
+		}
+		d.setLocal(termios.FLUSHO, true)
+	}
+	return key
+}
+
+func contains(p []byte, c termios.Char) bool {
+	return c != termios.Disabled && bytes.IndexByte(p, byte(c)) >= 0
+}

@@ -1,0 +1,144 @@
+package ldisc
+
+import "github.com/softty/softty/termios"
+
+// This file shows erasures on the screen: ECHOE, ECHOPRT and ECHOKE.
+
+// remove takes the line's last character, which begins at start, off the line
+// and the screen. why is Erased, ErasedWord or Killed.
+func (d *Discipline) remove(start int, why Action) {
+	style := d.dialect.Rubout
+	switch {
+	case !d.lflag(termios.ECHO) || style == RuboutNever:
+	case d.lflag(termios.ECHOPRT) && (d.dialect.EchoPRTWins || !d.lflag(termios.ECHOE)):
+		d.printErased(d.in.line()[start:])
+	case !d.lflag(termios.ECHOE) && style == RuboutKeys:
+		// afterErasing echoes the key, once.
+	case !d.lflag(termios.ECHOE) && (why == Erased || style == RuboutReprint):
+		if c := d.on.Cc[termios.VERASE]; c != termios.Disabled {
+			d.echoKey(byte(c))
+		}
+	case style == RuboutReprint && d.fouled(start):
+		d.in.cutLine(start)
+		d.reprint(false)
+		return
+	case d.in.line()[start] == '\t' && style != RuboutKeys:
+		d.rubTab(start)
+	default:
+		for range d.cells(d.in.line()[start:]) {
+			d.echoString("\b \b")
+		}
+	}
+	d.shown = max(0, d.shown-(d.in.lineLen()-start))
+	d.in.cutLine(start)
+}
+
+// afterErasing ends the echo of ERASE, WERASE or KILL.
+func (d *Discipline) afterErasing(key byte, why Action) {
+	if d.dialect.BackslashQuotes != BackslashRubbed {
+		d.armed = false
+	}
+	if !d.lflag(termios.ECHO) {
+		return
+	}
+	switch d.dialect.Rubout {
+	case RuboutColumns:
+		if d.in.lineLen() == 0 {
+			d.closeErasure()
+		}
+	case RuboutKeys:
+		if why != Killed && !d.lflag(termios.ECHOE|termios.ECHOPRT) {
+			d.echoKey(key)
+		}
+	}
+}
+
+// killRubsOut reports whether KILL erases the line character by character.
+func (d *Discipline) killRubsOut() bool {
+	if !d.lflag(termios.ECHOKE) {
+		return false
+	}
+	switch d.dialect.Rubout {
+	case RuboutColumns:
+		return d.lflag(termios.ECHOE) && d.lflag(termios.ECHOK)
+	case RuboutReprint:
+		return d.shown == d.in.lineLen()
+	case RuboutKeys:
+		return d.lflag(termios.ECHOE | termios.ECHOPRT)
+	}
+	return false
+}
+
+// fouled reports whether program output lies where the character at start
+// should be rubbed out. A tab depends on the whole line before it.
+func (d *Discipline) fouled(start int) bool {
+	return d.shown == 0 || d.in.line()[start] == '\t' && d.shown < start
+}
+
+// echoAsTyped echoes an editing key on a system that never rubs out.
+func (d *Discipline) echoAsTyped(key byte) {
+	if d.dialect.Rubout == RuboutNever && d.lflag(termios.ECHO) {
+		d.echoKey(key)
+	}
+}
+
+func (d *Discipline) printErased(char []byte) {
+	if !d.erasing {
+		d.erasing = true
+		d.echo(opOutput, '\\')
+	}
+	d.echoKey(char[0])
+	for _, c := range char[1:] {
+		d.echo(opOutput, c)
+		if d.dialect.Rubout == RuboutColumns && !d.plan.wide {
+			d.echo(opColumnBack, 0) // Linux does, though the byte took no column
+		}
+	}
+}
+
+// closeErasure ends ECHOPRT's run of erased characters.
+func (d *Discipline) closeErasure() {
+	if d.erasing {
+		d.erasing = false
+		d.echo(opOutput, '/')
+	}
+}
+
+// cells returns how many cells to clear for a character.
+func (d *Discipline) cells(char []byte) int {
+	c := char[0]
+	switch {
+	case d.showsCaret(c):
+		return 2
+	case isControl(c) && d.dialect.Rubout != RuboutKeys:
+		return 0
+	case d.plan.wide && !isControl(c) && (len(char) > 1 || c > del):
+		return d.charWidth(char)
+	}
+	if _, pair := d.escapeCase(c); pair && d.dialect.Rubout != RuboutKeys {
+		return 2
+	}
+	return 1
+}
+
+// rubTab backs over the tab at start.
+func (d *Discipline) rubTab(start int) {
+	if d.dialect.Rubout == RuboutColumns {
+		// The line's first column is known only when the echo is sent.
+		at := d.replay(start, 0)
+		if at.tabbed {
+			d.echo(opBackToOffset, byte(at.column%8))
+		} else {
+			d.echo(opBackFromStart, byte(at.column%8))
+		}
+		return
+	}
+	column := d.replay(start, d.startColumn).column
+	n := 8 - column%8
+	if d.oflag(termios.OPOST) {
+		n = min(d.column-column, 8)
+	}
+	for range n {
+		d.echo(opOutput, '\b')
+	}
+}

@@ -1,0 +1,101 @@
+package ldisc
+
+import "github.com/softty/softty/termios"
+
+// Attr returns the settings as they were set.
+func (d *Discipline) Attr() termios.Termios { return d.attr }
+
+// Effective returns the settings as they act: without the flags and characters
+// that the dialect lacks, or that wait for IEXTEN.
+func (d *Discipline) Effective() termios.Termios { return d.on }
+
+// SetAttr changes the settings at once. A special character that equals the
+// dialect's DisableByte, or is no byte, becomes [termios.Disabled].
+func (d *Discipline) SetAttr(a termios.Termios) {
+	for i, c := range a.Cc {
+		if c < 0 || c > 0xff || c == termios.Char(d.dialect.DisableByte) {
+			a.Cc[i] = termios.Disabled
+		}
+	}
+	if d.dialect.FixedFlowChars {
+		a.Cc[termios.VSTART] = d.dialect.Initial.Cc[termios.VSTART]
+		a.Cc[termios.VSTOP] = d.dialect.Initial.Cc[termios.VSTOP]
+	}
+	old := d.on
+	d.attr, d.on = a, d.dialect.effective(a)
+	d.makePlan()
+	d.in.forgetLayout()
+
+	if (old.Lflag^d.on.Lflag)&(termios.ICANON|termios.EXTPROC) != 0 {
+		d.switchMode()
+	}
+	if old.Iflag&termios.IXON != 0 && !d.iflag(termios.IXON) {
+		d.resume()
+	}
+	d.throttle()
+	d.send()
+}
+
+// switchMode carries queued input into or out of canonical mode.
+func (d *Discipline) switchMode() {
+	d.quoteNext, d.armed, d.erasing, d.shown = false, false, false, 0
+	d.in.unmarkLines(d.dialect.EOFIsNUL)
+	if n := d.in.Len(); n > 0 && d.plan.canonical {
+		if d.dialect.EOFIsNUL && d.in.Bytes()[n-1] == 0 {
+			d.in.finish(markEOF)
+		} else {
+			d.in.finish(markLine)
+		}
+	}
+}
+
+// setLocal changes FLUSHO or PENDIN on behalf of a key.
+func (d *Discipline) setLocal(f termios.LocalFlag, on bool) {
+	d.attr.Lflag &^= f
+	d.on.Lflag &^= f
+	if on {
+		d.attr.Lflag |= f
+		d.on.Lflag |= f
+	}
+	d.emit(AttrChanged)
+}
+
+func (dl *Dialect) effective(a termios.Termios) termios.Termios {
+	if a.Lflag&termios.IEXTEN == 0 {
+		dl.Extended.remove(&a)
+	}
+	dl.Lacks.remove(&a)
+	if dl.SgttyModes {
+		reduceToSgtty(&a)
+	}
+	if a.Oflag&termios.OPOST == 0 {
+		a.Oflag = 0
+	}
+	return a
+}
+
+func (f *Features) remove(a *termios.Termios) {
+	a.Iflag &^= f.Iflag
+	a.Oflag &^= f.Oflag
+	a.Cflag &^= f.Cflag
+	a.Lflag &^= f.Lflag
+	for i, in := range f.Chars {
+		if in {
+			a.Cc[i] = termios.Disabled
+		}
+	}
+}
+
+func reduceToSgtty(a *termios.Termios) {
+	a.Min, a.Time = 1, 0
+	if a.Lflag&(termios.ICANON|termios.ISIG) == 0 {
+		a.Iflag &= termios.IXOFF
+		a.Oflag, a.Lflag = 0, 0
+		a.Cflag = a.Cflag&^termios.PARENB | termios.CS8
+		return
+	}
+	a.Iflag |= termios.ISTRIP | termios.IXON | termios.IXANY
+	if a.Oflag&termios.FFDLY != 0 {
+		a.Oflag |= termios.VT1
+	}
+}

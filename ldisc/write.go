@@ -1,0 +1,111 @@
+package ldisc
+
+import (
+	"bytes"
+
+	"github.com/softty/softty/termios"
+)
+
+// Write processes as much of the program's output as fits, and returns how
+// much that was. Like a serial line, and unlike a pty, it queues output while
+// the line is stopped.
+func (d *Discipline) Write(p []byte) int { return d.write(p, d.on.Oflag) }
+
+// WriteProcessed is Write for output that a Linux pty has already processed
+// under the same settings. It follows the column, and adds only what Linux
+// ignores: XCASE, fill and delays.
+func (d *Discipline) WriteProcessed(p []byte) int {
+	modes := d.on.Oflag &^ (termios.OLCUC | termios.ONLCR | termios.OCRNL | termios.ONOCR)
+	if modes&termios.TABDLY == termios.TAB3 {
+		modes &^= termios.TABDLY
+	}
+	return d.write(p, modes)
+}
+
+// Writable reports whether Write would take a byte.
+func (d *Discipline) Writable() bool { return d.out.writeRoom() > 0 || d.lflag(termios.FLUSHO) }
+
+func (d *Discipline) write(p []byte, modes termios.OutputFlag) int {
+	if d.lflag(termios.FLUSHO) {
+		d.dropped.Output += uint64(len(p))
+		return len(p)
+	}
+	if d.held.cost > 0 {
+		d.queueHeldEcho()
+	}
+	fits := p[:min(len(p), max(0, d.out.writeRoom()))]
+	n := len(fits)
+	switch {
+	case modes&termios.OPOST == 0:
+		d.out.Append(fits)
+	case d.plan.plainOnly || d.plan.caseOut || modes&termios.OLCUC != 0 || d.dialect.SgttyModes:
+		n = d.writeBytes(fits, modes, false)
+	case modes&(termios.OCRNL|termios.ONOCR|delayModes) != 0 || d.dialect.DropEOT:
+		n = d.writeBytes(fits, modes, true)
+	default:
+		d.writeLines(fits, modes)
+	}
+	if n > 0 {
+		d.shown = 0
+	}
+	d.send()
+	return n
+}
+
+// writeBytes takes control bytes one at a time, and the others one at a time
+// or in runs.
+func (d *Discipline) writeBytes(p []byte, modes termios.OutputFlag, runs bool) int {
+	n := 0
+	for n < len(p) && d.out.writeRoom() > 0 {
+		if runs && !isControl(p[n]) {
+			run := p[n : n+printableRun(p[n:])]
+			d.putPrintable(run, modes)
+			n += len(run)
+		} else {
+			d.put(p[n], modes)
+			n++
+		}
+	}
+	return n
+}
+
+// writeLines handles the usual modes, in which at most NL changes. Only the
+// text after the last carriage return affects the column.
+func (d *Discipline) writeLines(p []byte, modes termios.OutputFlag) {
+	tail := p
+	if modes&termios.ONLCR != 0 {
+		tail = d.expandNewlines(p)
+	} else {
+		d.out.Append(p)
+		if contains(p, '\r') {
+			tail = p[bytes.LastIndexByte(p, '\r')+1:]
+		}
+	}
+	if len(tail) < len(p) {
+		d.follow('\r', modes)
+	}
+	for len(tail) > 0 {
+		n := printableRun(tail)
+		d.followPrintable(tail[:n])
+		if n < len(tail) {
+			d.follow(tail[n], modes)
+			n++
+		}
+		tail = tail[n:]
+	}
+}
+
+// expandNewlines queues p with CR before each NL, and returns what follows the
+// last NL.
+func (d *Discipline) expandNewlines(p []byte) []byte {
+	lines := bytes.Count(p, []byte{'\n'})
+	to := d.out.Extend(len(p) + lines)
+	for range lines {
+		i := bytes.IndexByte(p, '\n')
+		copy(to, p[:i])
+		to[i], to[i+1] = '\r', '\n'
+		to, p = to[i+2:], p[i+1:]
+	}
+	copy(to, p)
+	return p
+}
