@@ -1,0 +1,106 @@
+package jobctl
+
+import (
+	"fmt"
+	"math"
+	"sync"
+	"syscall"
+)
+
+// A PID identifies a process, a process group or a session.
+type PID int32
+
+// A Table is the set of processes of one system. The zero Table is empty and
+// ready to use. It must not be copied after first use.
+type Table struct {
+	// mu guards the fields below, and every Process, group, session and control
+	// of the table. It is released by unlock.
+	mu        sync.Mutex
+	processes map[PID]*Process
+	groups    map[PID]*group   // those that have members
+	sessions  map[PID]*session // those that have members
+	broods    map[brood]int    // how many children a parent has in a group
+	reaper    *Process
+	lastPID   PID
+	calls     []func()   // due when mu is released
+	changed   []*Process // whose watchers are due
+}
+
+// Options describe a new process.
+type Options struct {
+	// PID is the process's id; zero picks an unused one. An id that a process,
+	// group or session still has is refused with EEXIST.
+	PID PID
+
+	// OnSignal receives the signals that take effect on the process. If it is
+	// nil, a child shares its parent's.
+	//
+	// Calls for one process come in order and one at a time, normally before the
+	// call that sent the signal returns. Equal deliveries that are waiting for
+	// an earlier call to finish merge, as pending signals do. OnSignal may use
+	// the table and its terminals, but must not wait for a later delivery.
+	OnSignal func(*Process, Delivery)
+}
+
+// Start creates a process with no parent, as the leader of a new session. It has
+// no controlling terminal, default dispositions, and user id 0.
+func (t *Table) Start(o Options) (*Process, error) {
+	t.mu.Lock()
+	defer t.unlock()
+	p, err := t.create(o)
+	if err != nil {
+		return nil, fmt.Errorf("jobctl: start: %w", err)
+	}
+	p.join(p.newSession())
+	return p, nil
+}
+
+// Lookup returns the process with the given id, or nil.
+func (t *Table) Lookup(pid PID) *Process {
+	t.mu.Lock()
+	defer t.unlock()
+	return t.processes[pid]
+}
+
+// Len returns the number of processes that have not exited.
+func (t *Table) Len() int {
+	t.mu.Lock()
+	defer t.unlock()
+	return len(t.processes)
+}
+
+// create enters a process that has no group or parent yet.
+func (t *Table) create(o Options) (*Process, error) {
+	pid := o.PID
+	switch {
+	case pid < 0:
+		return nil, fmt.Errorf("id %d is negative: %w", pid, syscall.EINVAL)
+	case pid == 0:
+		pid = t.unusedPID()
+	case t.inUse(pid):
+		return nil, fmt.Errorf("id %d is in use: %w", pid, syscall.EEXIST)
+	}
+	if t.processes == nil {
+		t.processes = make(map[PID]*Process)
+		t.groups = make(map[PID]*group)
+		t.sessions = make(map[PID]*session)
+		t.broods = make(map[brood]int)
+	}
+	p := &Process{table: t, pid: pid, onSignal: o.OnSignal}
+	t.processes[pid] = p
+	return p, nil
+}
+
+func (t *Table) inUse(pid PID) bool {
+	return t.processes[pid] != nil || t.groups[pid] != nil || t.sessions[pid] != nil
+}
+
+// unusedPID counts upward, so that an id is reused as late as possible.
+func (t *Table) unusedPID() PID {
+	for {
+		t.lastPID = t.lastPID%math.MaxInt32 + 1
+		if !t.inUse(t.lastPID) {
+			return t.lastPID
+		}
+	}
+}
