@@ -5,6 +5,7 @@ import "github.com/softty/softty/termios"
 type flowState struct {
 	stopped bool // output is suspended
 	locked  bool // by TCOOFF, which only TCOON undoes
+	gated   bool // the line is not clear to send
 
 	throttled bool // the input queue is too full
 	stopSent  bool // IXOFF has sent STOP, and owes a START
@@ -13,6 +14,13 @@ type flowState struct {
 
 // Stopped reports whether output is suspended.
 func (d *Discipline) Stopped() bool { return d.flow.stopped }
+
+// SetClearToSend holds output while the line is not clear to send, as a low CTS
+// does under CRTSCTS. It is independent of STOP and [Discipline.Stopped].
+func (d *Discipline) SetClearToSend(on bool) {
+	d.flow.gated = !on
+	d.send()
+}
 
 // Throttled reports whether the input queue is so full that the far end should
 // stop sending. Under IXOFF the Discipline tells it so; a serial line may also

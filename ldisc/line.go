@@ -104,7 +104,7 @@ func (d *Discipline) ReadOutput(p []byte) int {
 // Transmit is ReadOutput for a serial line: it stops after a byte that has a
 // timed delay, and returns how long the line should then be silent.
 func (d *Discipline) Transmit(p []byte) (n int, pause time.Duration) {
-	n, pause = d.out.take(p, d.flow.stopped)
+	n, pause = d.out.take(p, d.flow.stopped || d.flow.gated)
 	d.send()
 	return n, pause
 }
@@ -132,7 +132,7 @@ func (d *Discipline) SentLen() int { return d.out.sent }
 func (d *Discipline) OutputLen() int { return d.out.unsent() }
 
 func (d *Discipline) send() {
-	if !d.flow.stopped {
+	if !d.flow.stopped && !d.flow.gated {
 		d.out.send()
 	}
 }
