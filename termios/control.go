@@ -1,5 +1,7 @@
 package termios
 
+import "strings"
+
 // When says when new settings take effect, as in tcsetattr.
 type When uint8
 
@@ -47,3 +49,17 @@ const (
 	TIOCM_RNG Modem = 0o200 // ring
 	TIOCM_DSR Modem = 0o400 // data set ready
 )
+
+// String names the lines in the set, as in "DTR|RTS".
+func (m Modem) String() string {
+	var names []string
+	for i, name := range []string{"LE", "DTR", "RTS", "ST", "SR", "CTS", "CAR", "RNG", "DSR"} {
+		if m&(1<<i) != 0 {
+			names = append(names, name)
+		}
+	}
+	if names == nil {
+		return "none"
+	}
+	return strings.Join(names, "|")
+}

@@ -1,0 +1,134 @@
+package tty
+
+import (
+	"fmt"
+	"os"
+	"syscall"
+
+	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/termios"
+)
+
+// Attr returns the settings (tcgetattr).
+func (f *File) Attr() (termios.Termios, error) { return query(f, termios.TCGETS, f.t.ld.Attr) }
+
+// SetAttr changes the settings (tcsetattr).
+func (f *File) SetAttr(when termios.When, a termios.Termios) error {
+	if when > termios.Flush {
+		return fmt.Errorf("%d is not termios.Now, Drain or Flush: %w", when, syscall.EINVAL)
+	}
+	r := [...]termios.Request{termios.Now: termios.TCSETS, termios.Drain: termios.TCSETSW, termios.Flush: termios.TCSETSF}
+	return f.updateAttr(r[when], func(old *termios.Termios) error {
+		*old = a
+		return nil
+	})
+}
+
+// updateAttr carries out a request that changes the settings, with the check,
+// drain and flush that the table gives it. Nothing else comes between change's
+// view of the settings and their replacement. If it fails, nothing changes.
+func (f *File) updateAttr(r termios.Request, change func(*termios.Termios) error) error {
+	t := f.t
+	return f.request(r, func(*call) error {
+		a := t.ld.Attr()
+		if err := change(&a); err != nil {
+			return err
+		}
+		if err := checkAttr(&a); err != nil {
+			return err
+		}
+		if t.requestInfo(r).Flushes {
+			t.ld.Flush(termios.TCIFLUSH)
+		}
+		t.setAttr(a)
+		return nil
+	})
+}
+
+// Attr returns the settings. Unlike [File.Attr] it needs no open file.
+func (t *Terminal) Attr() termios.Termios {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.ld.Attr()
+}
+
+// SetAttr changes the settings at once, on the host's authority: it needs no
+// open file, and job control does not apply.
+func (t *Terminal) SetAttr(a termios.Termios) error {
+	if err := checkAttr(&a); err != nil {
+		return err
+	}
+	t.mu.Lock()
+	defer t.unlock()
+	if t.closed {
+		return os.ErrClosed
+	}
+	t.setAttr(a)
+	return nil
+}
+
+func checkAttr(a *termios.Termios) error {
+	for i, c := range a.Cc {
+		if c < termios.Disabled || c > 0xff {
+			return fmt.Errorf("Cc[%d] is %d, neither a byte nor termios.Disabled: %w", i, c, syscall.EINVAL)
+		}
+	}
+	return nil
+}
+
+func (t *Terminal) setAttr(a termios.Termios) {
+	old := t.ld.Attr()
+	t.ld.SetAttr(a)
+	if t.inputEnded {
+		t.ld.FinishLine()
+	}
+	if t.ld.Attr() == old {
+		return
+	}
+	t.noteModes()
+	t.emit(Event{Kind: AttrChanged})
+	if (old.Ospeed == 0) != (a.Ospeed == 0) && !t.lineClosed {
+		t.setModem(ownLines, a.Ospeed != 0)
+	}
+	t.noteModem()
+	t.wakeAll()
+}
+
+// noteModes copies the modes that the device itself obeys.
+func (t *Terminal) noteModes() {
+	on := t.ld.Effective()
+	t.cflag, t.lflag = on.Cflag, on.Lflag
+	t.gateOutput()
+}
+
+// Winsize returns the window size (TIOCGWINSZ).
+func (f *File) Winsize() (termios.Winsize, error) {
+	return query(f, termios.TIOCGWINSZ, func() termios.Winsize { return f.t.winsize })
+}
+
+// SetWinsize sets the window size (TIOCSWINSZ). A change raises SIGWINCH.
+func (f *File) SetWinsize(w termios.Winsize) error {
+	return f.apply(termios.TIOCSWINSZ, func() { f.t.resize(w) })
+}
+
+// Winsize returns the window size.
+func (t *Terminal) Winsize() termios.Winsize {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.winsize
+}
+
+// SetWinsize tells the terminal its window's size. A change raises SIGWINCH.
+func (t *Terminal) SetWinsize(w termios.Winsize) {
+	t.mu.Lock()
+	defer t.unlock()
+	t.resize(w)
+}
+
+func (t *Terminal) resize(w termios.Winsize) {
+	if w != t.winsize {
+		t.winsize = w
+		t.emit(Event{Kind: Resized})
+		t.raise(jobctl.SIGWINCH)
+	}
+}

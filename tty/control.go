@@ -1,0 +1,88 @@
+package tty
+
+import (
+	"fmt"
+	"syscall"
+
+	"github.com/softty/softty/termios"
+)
+
+// Flush discards unread input, unsent output, or both (tcflush).
+func (f *File) Flush(q termios.Queue) error {
+	return f.request(termios.TCFLSH, func(*call) error {
+		if q > termios.TCIOFLUSH {
+			return fmt.Errorf("%d is not TCIFLUSH, TCOFLUSH or TCIOFLUSH: %w", q, syscall.EINVAL)
+		}
+		f.t.ld.Flush(q)
+		return nil
+	})
+}
+
+// Flow suspends or restarts output, or sends STOP or START (tcflow).
+func (f *File) Flow(action termios.Flow) error {
+	return f.request(termios.TCXONC, func(*call) error {
+		if action > termios.TCION {
+			return fmt.Errorf("%d is not TCOOFF, TCOON, TCIOFF or TCION: %w", action, syscall.EINVAL)
+		}
+		f.t.ld.Flow(action)
+		return nil
+	})
+}
+
+// Drain waits until all output has been sent (tcdrain). A line that is neither
+// paced nor cabled takes up to 4,096 bytes without being read, as a pty does.
+func (f *File) Drain() error { return f.apply(termios.TCSBRK, func() {}) }
+
+func (t *Terminal) isDrained() bool {
+	if s := t.serialOrNil(); s != nil && (s.busy || t.ld.SentLen() > 0) {
+		return false
+	}
+	return t.ld.OutputLen() == 0
+}
+
+// InputLen returns how many bytes can be read now (FIONREAD).
+func (f *File) InputLen() (int, error) { return query(f, termios.FIONREAD, f.t.ld.InputLen) }
+
+// OutputLen returns how many bytes are not yet sent (TIOCOUTQ).
+func (f *File) OutputLen() (int, error) { return query(f, termios.TIOCOUTQ, f.t.ld.OutputLen) }
+
+// Exclusive reports whether further opens are forbidden (TIOCGEXCL).
+func (f *File) Exclusive() (bool, error) {
+	return query(f, termios.TIOCGEXCL, func() bool { return f.t.exclusive })
+}
+
+// SetExclusive forbids or allows further opens (TIOCEXCL, TIOCNXCL), until the
+// last close. A privileged process is exempt.
+func (f *File) SetExclusive(on bool) error {
+	return f.apply(termios.TIOCEXCL, func() { f.t.exclusive = on })
+}
+
+// SNBIO reports whether HP-UX's own non-blocking mode is on (FIOGSNBIO).
+func (f *File) SNBIO() (bool, error) {
+	return query(f, termios.FIOGSNBIO, func() bool { return f.desc.snbio })
+}
+
+// SetSNBIO sets that mode (FIOSNBIO), in which a read or write fails with EAGAIN
+// rather than wait. It is separate from the open flags, which take precedence.
+func (f *File) SetSNBIO(on bool) error {
+	return f.apply(termios.FIOSNBIO, func() { f.desc.snbio = on })
+}
+
+// Inject makes c arrive as if it had been typed (TIOCSTI). It fails with EIO
+// unless [Config.AllowInject] is set. An unprivileged process can inject only
+// into its controlling terminal.
+func (f *File) Inject(c byte) error {
+	t := f.t
+	foreign := f.proc != nil && !f.proc.Privileged() && f.proc.Terminal() != t.jobs()
+	return f.request(termios.TIOCSTI, func(*call) error {
+		switch {
+		case !t.allowInject:
+			return fmt.Errorf("injecting input is off (Config.AllowInject): %w", syscall.EIO)
+		case foreign:
+			return fmt.Errorf("not the process's controlling terminal: %w", t.dialect.InjectErrno)
+		}
+		t.ld.InputLossy([]byte{c})
+		t.collect()
+		return nil
+	})
+}

@@ -1,0 +1,126 @@
+package tty
+
+import (
+	"fmt"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/ldisc"
+	"github.com/softty/softty/termios"
+)
+
+// Dialect describes one system's terminal driver as data: its line discipline,
+// job control, ioctls, and the switches of the device itself. Start from
+// [Linux], [HPUX9], [HPUX11], [Illumos] or [V7].
+type Dialect struct {
+	ldisc.Dialect
+	Jobs jobctl.Rules
+	ABI  *termios.ABI
+
+	// NoDelay says what the open flag of that name does.
+	NoDelay NoDelayRule
+	// HangupErrno is what requests on a disconnected File fail with; 0 lets
+	// them work.
+	HangupErrno syscall.Errno
+	// HangupWritesZero makes a disconnected write return 0 rather than EIO,
+	// which shows as io.ErrShortWrite.
+	HangupWritesZero bool
+	// CarrierReconnects revives disconnected Files when carrier returns.
+	CarrierReconnects bool
+	// CloseWait limits how long a last close waits for a serial line to drain;
+	// 0 means no limit.
+	CloseWait time.Duration
+	// ResetsAttr brings back the first settings after the last close.
+	ResetsAttr bool
+	// CRTSCTSThrottles makes CRTSCTS lower RTS as input fills, as CRTSXOFF does.
+	CRTSCTSThrottles bool
+	// SoftCarrierIsCLOCAL makes the soft-carrier flag another name for CLOCAL.
+	SoftCarrierIsCLOCAL bool
+	// AsyncForeground sends SIGIO to the foreground group until an owner is set.
+	// Otherwise the owner is at first the first process to open the terminal.
+	AsyncForeground bool
+	// InjectErrno is what Inject fails with on another session's terminal.
+	InjectErrno syscall.Errno
+}
+
+// NoDelayRule is a meaning of O_NDELAY.
+type NoDelayRule uint8
+
+const (
+	// NoDelayAgain makes it the same as O_NONBLOCK.
+	NoDelayAgain NoDelayRule = iota
+	// NoDelayZero makes a read or write that would block return 0: io.EOF from
+	// Read, and io.ErrShortWrite from Write.
+	NoDelayZero
+	// NoDelayZeroRead does that to reads, and lets writes block.
+	NoDelayZeroRead
+)
+
+var linux = Linux()
+
+// Linux returns the dialect of Linux.
+func Linux() *Dialect {
+	return &Dialect{
+		Dialect: *ldisc.Linux(), Jobs: jobctl.Linux(), ABI: termios.LinuxABI(),
+		HangupErrno:         syscall.EIO,
+		CloseWait:           30 * time.Second,
+		CRTSCTSThrottles:    true,
+		SoftCarrierIsCLOCAL: true,
+		AsyncForeground:     true,
+		InjectErrno:         syscall.EPERM,
+	}
+}
+
+// HPUX9 returns the dialect of HP-UX 9.0.
+func HPUX9() *Dialect { return hpux(ldisc.HPUX9(), termios.HPUX9ABI()) }
+
+// HPUX11 returns the dialect of HP-UX 11i v3.
+func HPUX11() *Dialect { return hpux(ldisc.HPUX11(), termios.HPUX11ABI()) }
+
+func hpux(d *ldisc.Dialect, abi *termios.ABI) *Dialect {
+	return &Dialect{
+		Dialect: *d, Jobs: jobctl.HPUX(), ABI: abi,
+		NoDelay:          NoDelayZero,
+		ResetsAttr:       true,
+		CRTSCTSThrottles: true,
+		InjectErrno:      syscall.EPERM,
+	}
+}
+
+// Illumos returns the dialect of illumos.
+func Illumos() *Dialect {
+	return &Dialect{
+		Dialect: *ldisc.Illumos(), Jobs: jobctl.Illumos(), ABI: termios.IllumosABI(),
+		NoDelay:     NoDelayZeroRead,
+		HangupErrno: syscall.ENXIO,
+		ResetsAttr:  true,
+		InjectErrno: syscall.EACCES,
+	}
+}
+
+// V7 returns the dialect of the Seventh Edition.
+func V7() *Dialect {
+	return &Dialect{
+		Dialect: *ldisc.V7(), Jobs: jobctl.V7(), ABI: termios.V7ABI(),
+		HangupWritesZero:  true,
+		CarrierReconnects: true,
+		ResetsAttr:        true,
+		CRTSCTSThrottles:  true,
+		InjectErrno:       syscall.EPERM,
+	}
+}
+
+// LookupDialect returns the dialect named linux, hpux9, hpux11, illumos or v7.
+func LookupDialect(name string) (*Dialect, error) {
+	var names []string
+	for _, dialect := range []func() *Dialect{Linux, HPUX9, HPUX11, Illumos, V7} {
+		d := dialect()
+		if d.Name == name {
+			return d, nil
+		}
+		names = append(names, d.Name)
+	}
+	return nil, fmt.Errorf("unknown dialect %q (there are %s)", name, strings.Join(names, ", "))
+}

@@ -1,0 +1,207 @@
+package tty
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/ldisc"
+	"github.com/softty/softty/termios"
+)
+
+// Event is a change that [Terminal.Watch] reports.
+type Event struct {
+	Kind EventKind
+	// Signal is the signal, for Signaled.
+	Signal jobctl.Signal
+	// Modem is the state of all the lines, for ModemChanged.
+	Modem termios.Modem
+}
+
+// EventKind says what happened.
+type EventKind uint8
+
+// The kinds of event.
+const (
+	Signaled      EventKind = iota + 1 // the terminal raised a signal
+	AttrChanged                        // the settings changed
+	Resized                            // the window size changed
+	InputFlushed                       // unread input was discarded
+	OutputFlushed                      // unsent output was discarded
+	OutputStopped                      // by STOP or TCOOFF
+	OutputStarted                      // again
+	ModemChanged                       // a modem line, of either end, changed
+	BreakStarted                       // a program began a break
+	BreakEnded                         // and ended it
+	HungUp                             // the open Files were disconnected
+	Ready                              // Poll, on either end, may now report more
+)
+
+var eventNames = [...]string{
+	Signaled: "signal", AttrChanged: "settings changed", Resized: "resized",
+	InputFlushed: "input flushed", OutputFlushed: "output flushed",
+	OutputStopped: "output stopped", OutputStarted: "output started", ModemChanged: "modem lines changed",
+	BreakStarted: "break started", BreakEnded: "break ended", HungUp: "hung up", Ready: "ready",
+}
+
+// String describes the kind in a few words.
+func (k EventKind) String() string {
+	if k == 0 || int(k) >= len(eventNames) {
+		return fmt.Sprintf("EventKind(%d)", uint8(k))
+	}
+	return eventNames[k]
+}
+
+type watcher struct{ handle func(Event) }
+
+// Watch calls handle for each later event, until cancel is called.
+//
+// A handler runs on the goroutine whose call caused the event, before that call
+// returns and after the terminal's lock is released. It may therefore call the
+// terminal, but should not block, and can run concurrently with itself. An event
+// already on its way may arrive after cancel.
+func (t *Terminal) Watch(handle func(Event)) (cancel func()) {
+	w := &watcher{handle}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.seen.ready = t.readyBits()
+	t.watchers = append(slices.Clip(t.watchers), w)
+	return func() {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		t.watchers = slices.DeleteFunc(slices.Clone(t.watchers), func(other *watcher) bool { return other == w })
+	}
+}
+
+// observed is the state whose changes are events.
+type observed struct {
+	modem    termios.Modem
+	ready    readyBits // kept up only while there are watchers
+	stopped  bool
+	readable bool // kept up only under SetAsync
+}
+
+func (t *Terminal) observe() observed {
+	return observed{modem: t.modemLines(), stopped: t.ld.Stopped()}
+}
+
+// emit queues an event for whoever listens.
+func (t *Terminal) emit(e Event) {
+	if r := t.rare; r != nil {
+		if r.trace != nil {
+			r.trace.event(t, e)
+		}
+		if r.jobs != nil && e.Kind == Signaled {
+			r.signalling++
+		}
+	} else if len(t.watchers) == 0 && (t.onSignal == nil || e.Kind != Signaled) {
+		return
+	}
+	t.events = append(t.events, e)
+}
+
+func (t *Terminal) raise(s jobctl.Signal) { t.emit(Event{Kind: Signaled, Signal: s}) }
+
+var disciplineEvents = [...]Event{
+	ldisc.Interrupt:     {Kind: Signaled, Signal: jobctl.SIGINT},
+	ldisc.Quit:          {Kind: Signaled, Signal: jobctl.SIGQUIT},
+	ldisc.Suspend:       {Kind: Signaled, Signal: jobctl.SIGTSTP},
+	ldisc.Status:        {Kind: Signaled, Signal: jobctl.SIGINFO},
+	ldisc.InputFlushed:  {Kind: InputFlushed},
+	ldisc.OutputFlushed: {Kind: OutputFlushed},
+	ldisc.AttrChanged:   {Kind: AttrChanged},
+}
+
+// collect takes the discipline's events, and reports whether there were any.
+func (t *Terminal) collect() bool { return t.collectFor(nil) }
+
+// collectFor is collect for events that f's own request caused.
+func (t *Terminal) collectFor(f *File) bool {
+	e, found := t.ld.NextEvent()
+	for ok := found; ok; e, ok = t.ld.NextEvent() {
+		event := disciplineEvents[e]
+		if t.rare != nil && t.rare.relay != nil && t.rare.relay.File != f {
+			t.rare.relay.note(event)
+		}
+		t.emit(event)
+	}
+	return found
+}
+
+// settle brings everything that follows from the state up to date. It runs
+// whenever the lock is about to be released.
+func (t *Terminal) settle() {
+	t.collect()
+	if stopped := t.ld.Stopped(); stopped != t.seen.stopped {
+		t.seen.stopped = stopped
+		if stopped {
+			t.emit(Event{Kind: OutputStopped})
+		} else {
+			t.emit(Event{Kind: OutputStarted})
+		}
+	}
+	if t.cflag&(termios.CRTSCTS|termios.CRTSXOFF) != 0 {
+		t.noteModem()
+	}
+	if t.rare != nil {
+		t.settleSerial()
+		t.settleAsync()
+	}
+	if t.waiters != nil {
+		t.wakeReady()
+	}
+	if len(t.watchers) > 0 {
+		ready := t.readyBits()
+		if ready&^t.seen.ready != 0 {
+			t.events = append(t.events, Event{Kind: Ready})
+		}
+		t.seen.ready = ready
+	}
+}
+
+func (t *Terminal) mustDeliver() bool {
+	return len(t.events) > 0 || t.rare != nil && t.rare.trace.pending()
+}
+
+// unlock releases the lock, and then delivers the events.
+func (t *Terminal) unlock() {
+	t.settle()
+	t.unlockSettled()
+}
+
+func (t *Terminal) unlockSettled() {
+	if t.mustDeliver() {
+		t.unlockAndDeliver()
+	} else {
+		t.mu.Unlock()
+	}
+}
+
+func (t *Terminal) unlockAndDeliver() {
+	var few [8]Event
+	events := append(few[:0], t.events...)
+	if t.events = t.events[:0]; cap(t.events) > len(few) {
+		t.events = nil
+	}
+	watchers := t.watchers
+	var jobs *jobctl.Terminal
+	var owner *jobctl.Process
+	var trace *tracer
+	if r := t.rare; r != nil {
+		jobs, owner, trace = r.jobs, r.async.owner, r.trace
+	}
+	t.mu.Unlock()
+
+	trace.flush()
+	if jobs != nil {
+		t.signalProcesses(jobs, owner, events)
+	}
+	for _, e := range events {
+		if e.Kind == Signaled && t.onSignal != nil {
+			t.onSignal(e.Signal)
+		}
+		for _, w := range watchers {
+			w.handle(e)
+		}
+	}
+}

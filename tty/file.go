@@ -1,0 +1,113 @@
+package tty
+
+import (
+	"fmt"
+	"os"
+	"syscall"
+	"time"
+
+	"github.com/softty/softty/jobctl"
+)
+
+// OpenFlag is a set of flags for [Terminal.Open].
+type OpenFlag uint8
+
+// The open flags. Where a call would block, NonBlock takes precedence over
+// NoDelay, and both over [File.SetSNBIO].
+const (
+	NoCTTY   OpenFlag = 1 << iota // O_NOCTTY: do not become the controlling terminal
+	NonBlock                      // O_NONBLOCK: fail with EAGAIN rather than wait
+	NoDelay                       // O_NDELAY: see [NoDelayRule]
+)
+
+// File is the program's end of a [Terminal]: one process's descriptor for it.
+type File struct {
+	t         *Terminal
+	proc      *jobctl.Process // nil: no job control
+	stopWatch func()
+	desc      *description
+	deadlines deadlines
+	stops     uint32 // times that proc has been seen to stop
+	closed    bool
+	cloexec   bool // kept for the host, which owns the descriptor table
+}
+
+// description is what the Files made by Dup share.
+type description struct {
+	files      int32
+	generation uint32
+	flags      OpenFlag
+	snbio      bool
+	processed  bool // see RelayProcessed
+}
+
+func (f *File) isClosed() bool { return f.closed || f.t.closed }
+
+// Terminal returns the terminal that f is open on.
+func (f *File) Terminal() *Terminal { return f.t }
+
+// Dup returns another descriptor for the same open file, held by p, as dup and
+// fork make. The two share their flags, and the file stays open until both are
+// closed.
+func (f *File) Dup(p *jobctl.Process) (*File, error) {
+	dup := f.t.newFile(p)
+	f.t.mu.Lock()
+	closed := f.isClosed()
+	if !closed {
+		dup.desc = f.desc
+		f.desc.files++
+	}
+	f.t.unlock()
+	if closed {
+		dup.unwatch()
+		return nil, os.ErrClosed
+	}
+	return dup, nil
+}
+
+// Flags returns NonBlock and NoDelay, as they are now.
+func (f *File) Flags() (flags OpenFlag, err error) {
+	err = f.local(func() { flags = f.desc.flags })
+	return flags, err
+}
+
+// SetFlags replaces NonBlock and NoDelay, as fcntl does. It ignores NoCTTY.
+func (f *File) SetFlags(flags OpenFlag) error {
+	if err := flags.check(); err != nil {
+		return err
+	}
+	return f.local(func() { f.desc.flags = flags &^ NoCTTY })
+}
+
+func (flags OpenFlag) check() error {
+	if unknown := flags &^ (NoCTTY | NonBlock | NoDelay); unknown != 0 {
+		return fmt.Errorf("unknown open flags %#x: %w", uint8(unknown), syscall.EINVAL)
+	}
+	return nil
+}
+
+// SetDeadline sets both deadlines, as on a net.Conn. The zero time clears them.
+func (f *File) SetDeadline(at time.Time) error {
+	return f.local(func() { f.deadlines = deadlines{at, at} })
+}
+
+// SetReadDeadline makes blocked and later reads fail from that time on.
+func (f *File) SetReadDeadline(at time.Time) error { return f.local(func() { f.deadlines.read = at }) }
+
+// SetWriteDeadline makes blocked and later writes fail from that time on. It
+// also limits every other wait: for a drain, a break or a modem line.
+func (f *File) SetWriteDeadline(at time.Time) error {
+	return f.local(func() { f.deadlines.write = at })
+}
+
+// local uses or changes the File's own state, which outlives a hangup.
+func (f *File) local(use func()) error {
+	f.t.mu.Lock()
+	defer f.t.mu.Unlock()
+	if f.isClosed() {
+		return os.ErrClosed
+	}
+	use()
+	f.t.wakeAll()
+	return nil
+}

@@ -1,0 +1,87 @@
+package tty
+
+import "strings"
+
+// Readiness says which calls on one end would not block. A host builds poll and
+// select from it and from the [Ready] events of [Terminal.Watch]: watch first,
+// then call Poll, and call it again at each event.
+type Readiness uint8
+
+// The bits of a Readiness.
+const (
+	Readable Readiness = 1 << iota // POLLIN
+	Writable                       // POLLOUT
+	Hangup                         // POLLHUP: the other end is gone
+)
+
+// String lists the bits, as in "readable|writable".
+func (r Readiness) String() string {
+	var names []string
+	for i, name := range []string{"readable", "writable", "hangup"} {
+		if r&(1<<i) != 0 {
+			names = append(names, name)
+		}
+	}
+	if names == nil {
+		return "none"
+	}
+	return strings.Join(names, "|")
+}
+
+func readiness(readable, writable, hangup bool) (r Readiness) {
+	if readable {
+		r |= Readable
+	}
+	if writable {
+		r |= Writable
+	}
+	if hangup {
+		r |= Hangup
+	}
+	return r
+}
+
+// Poll returns the File's readiness.
+func (f *File) Poll() Readiness {
+	f.t.mu.Lock()
+	defer f.t.mu.Unlock()
+	if f.isClosed() || f.disconnected() {
+		return Readable | Writable | Hangup
+	}
+	return f.t.fileReadiness()
+}
+
+// Poll returns the Line's readiness.
+func (l *Line) Poll() Readiness {
+	l.t.mu.Lock()
+	defer l.t.mu.Unlock()
+	return l.t.lineReadiness()
+}
+
+func (t *Terminal) fileReadiness() Readiness {
+	readable := (t.ld.Readable() || t.inputEnded) && !t.reading && !t.signalling()
+	return readiness(readable, t.ld.Writable() && !t.writing, false)
+}
+
+func (t *Terminal) lineReadiness() Readiness {
+	if t.lineClosed {
+		return Readable | Writable | Hangup
+	}
+	ended := t.screenEnded()
+	return readiness(ended || t.screenReady(), !t.typing && (t.overrun || t.ld.InputRoom() > 0), ended)
+}
+
+// readyBits is the readiness of both ends, and whatever else a Relay's owner
+// waits for.
+type readyBits uint8
+
+func (t *Terminal) readyBits() readyBits {
+	bits := readyBits(t.fileReadiness()) | readyBits(t.lineReadiness())<<3
+	if t.ld.HasInput() {
+		bits |= 1 << 6
+	}
+	if t.isDrained() && t.serialOrNil() != nil {
+		bits |= 1 << 7
+	}
+	return bits
+}

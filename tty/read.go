@@ -1,0 +1,147 @@
+package tty
+
+import (
+	"errors"
+	"io"
+	"syscall"
+	"time"
+
+	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/termios"
+)
+
+// Read returns at most one line in canonical mode, and otherwise what MIN and
+// TIME ask for. It returns io.EOF where a kernel would return 0: at the EOF
+// character, when TIME runs out, and after a hangup. A read that is cut short
+// by a signal, a deadline or Close returns the bytes it has, if any, and no error.
+func (f *File) Read(p []byte) (int, error) {
+	c := f.begin()
+	f.t.mu.Lock()
+	defer f.t.unlock()
+	for {
+		n, err := c.read(p)
+		if err != errRestart { //nolint:errorlint // never wrapped, and errors.Is is slow
+			return n, err
+		}
+	}
+}
+
+// errRestart makes a call begin again, with its access check, because its
+// process was stopped.
+var errRestart = errors.New("restart the call")
+
+func (c *call) read(p []byte) (int, error) {
+	f, t := c.f, c.f.t
+	if err := c.checkRead(); err != nil {
+		return 0, err
+	}
+	if f.proc != nil {
+		if err := c.access(jobctl.Read, &f.deadlines.read); err != nil {
+			return 0, err
+		}
+		if err := c.checkRead(); err != nil {
+			return 0, err
+		}
+	}
+	if len(p) == 0 {
+		return 0, nil
+	}
+	if f.desc.flags != 0 || f.desc.snbio {
+		return f.readNow(p)
+	}
+	for t.reading {
+		t.wait(readTurn, f.deadlines.read)
+		if err := c.checkWaitingRead(); err != nil {
+			return 0, err
+		}
+	}
+	t.reading = true
+	n, err := c.readWaiting(p)
+	t.reading = false
+	if n > 0 {
+		return n, nil
+	}
+	return 0, err
+}
+
+func (c *call) checkRead() error {
+	err := c.check(c.f.deadlines.read)
+	if err == nil && c.f.disconnected() {
+		return io.EOF
+	}
+	return err
+}
+
+func (c *call) checkWaitingRead() error {
+	if err := c.checkRead(); err != nil {
+		return err
+	}
+	return c.checkSignals()
+}
+
+// readWaiting returns why the read ended, which matters only if it got nothing.
+func (c *call) readWaiting(p []byte) (int, error) {
+	f, t := c.f, c.f.t
+	r := t.ld.BeginRead(p)
+	for {
+		var now time.Time
+		if r.Timed() {
+			now = time.Now()
+		}
+		if f.proc == nil || !t.signalling() {
+			if r.Poll(now) {
+				return t.readMore(p, r.N()), io.EOF
+			}
+			if t.refill() && !t.raised() {
+				continue
+			}
+			if t.inputEnded && !t.ld.HasInput() {
+				return r.N(), io.EOF
+			}
+		}
+		deadline := f.deadlines.read
+		if !t.signalling() {
+			deadline = earlier(deadline, r.Deadline())
+		}
+		t.wait(hasInput, deadline)
+		if err := c.checkWaitingRead(); err != nil {
+			return r.N(), err
+		}
+	}
+}
+
+// readMore lets a blocked Line.Write use the room that a read of n bytes has
+// made. Without ICANON the read goes on with what that brings.
+func (t *Terminal) readMore(p []byte, n int) int {
+	for t.refill() && n > 0 && n < len(p) && t.lflag&termios.ICANON == 0 && !t.raised() {
+		more, _ := t.ld.Take(p[n:])
+		n += more
+	}
+	return n
+}
+
+// readNow is a read that may not wait.
+func (f *File) readNow(p []byte) (n int, err error) {
+	t := f.t
+	err = syscall.EAGAIN
+	switch {
+	case t.reading || f.proc != nil && t.signalling():
+	case t.inputEnded:
+		if n, _ = t.ld.Take(p); n == 0 {
+			return 0, io.EOF
+		}
+		return n, nil
+	default:
+		n, err = t.ld.Read(p)
+		n = t.readMore(p, n)
+	}
+	if err != nil && f.returnsZero() {
+		return 0, io.EOF
+	}
+	return n, err
+}
+
+// returnsZero reports whether a call that would block returns 0, not EAGAIN.
+func (f *File) returnsZero() bool {
+	return f.desc.flags == NoDelay && f.t.dialect.NoDelay != NoDelayAgain
+}

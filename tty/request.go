@@ -1,0 +1,102 @@
+package tty
+
+import (
+	"errors"
+	"os"
+	"time"
+
+	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/termios"
+)
+
+// fallbackABIs say how to treat a typed call whose request the terminal's own
+// system lacks.
+var fallbackABIs = []*termios.ABI{termios.LinuxABI(), termios.IllumosABI(), termios.HPUX11ABI()}
+
+func (t *Terminal) requestInfo(r termios.Request) termios.RequestInfo {
+	info, ok := t.dialect.ABI.Info(r)
+	for i := 0; !ok && i < len(fallbackABIs); i++ {
+		info, ok = fallbackABIs[i].Info(r)
+	}
+	return info
+}
+
+// request carries out r. It first makes the background check and waits for the
+// drain that the request table asks for, and then runs do with the lock held.
+func (f *File) request(r termios.Request, do func(*call) error) error {
+	t, c, info := f.t, f.begin(), f.t.requestInfo(r)
+	t.mu.Lock()
+	defer t.unlock()
+	for {
+		err := c.prepare(info)
+		if err == nil {
+			t.collect()
+			err = do(&c)
+			t.collectFor(f)
+		}
+		if !errors.Is(err, errRestart) {
+			return err
+		}
+	}
+}
+
+func (c *call) prepare(info termios.RequestInfo) error {
+	f := c.f
+	if err := f.checkRequest(); err != nil {
+		return err
+	}
+	c.stops = f.stops
+	if info.Modifies && f.proc != nil {
+		op := jobctl.Modify
+		if info.Request == termios.TIOCSPGRP {
+			op = jobctl.ModifyForeground
+		}
+		if err := c.access(op, &time.Time{}); err != nil {
+			return err
+		}
+	}
+	for info.Drains && !f.t.isDrained() && !f.disconnected() {
+		if err := c.waitInRequest(drained, time.Time{}); err != nil {
+			return err
+		}
+	}
+	return f.checkRequest()
+}
+
+func (f *File) checkRequest() error {
+	switch {
+	case f.isClosed():
+		return os.ErrClosed
+	case f.disconnected() && f.t.dialect.HangupErrno != 0:
+		return f.t.dialect.HangupErrno
+	}
+	return nil
+}
+
+// waitInRequest waits once, until want holds or it is until, and returns what
+// ends the request.
+func (c *call) waitInRequest(want condition, until time.Time) error {
+	f := c.f
+	if expired(f.deadlines.write) {
+		return os.ErrDeadlineExceeded
+	}
+	f.t.wait(want, earlier(until, f.deadlines.write))
+	if err := f.checkRequest(); err != nil {
+		return err
+	}
+	return c.checkSignals()
+}
+
+// apply is request for an action that cannot fail.
+func (f *File) apply(r termios.Request, do func()) error {
+	return f.request(r, func(*call) error {
+		do()
+		return nil
+	})
+}
+
+// query is request for one that only returns a value.
+func query[T any](f *File, r termios.Request, get func() T) (value T, err error) {
+	err = f.apply(r, func() { value = get() })
+	return value, err
+}

@@ -1,0 +1,204 @@
+// Package tty is a terminal device in software: a line discipline and job
+// control behind blocking, deadline-aware io ends.
+//
+// A [Terminal] has one [Line], where the keyboard and screen are, and any number
+// of open [File]s, where the programs are:
+//
+//	t, err := tty.New(tty.Config{})
+//	line := t.Line()         // Write is the keyboard, Read the screen
+//	f, err := t.Open(nil, 0) // Read gets edited lines, Write shows text
+//
+// Everything is safe for concurrent use. A Terminal has no goroutine, and holds
+// buffers only while bytes are queued.
+//
+// Errors match, with errors.Is, the errno that a kernel would give, or
+// os.ErrDeadlineExceeded or os.ErrClosed. A read that a kernel would end with 0
+// bytes returns 0 and io.EOF; later reads may return data again.
+package tty
+
+import (
+	"fmt"
+	"io"
+	"sync"
+	"syscall"
+
+	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/ldisc"
+	"github.com/softty/softty/termios"
+)
+
+// Config describes a new [Terminal]. The zero value gives a new Linux pty.
+type Config struct {
+	// Dialect is the system to follow; nil means Linux. New copies it.
+	Dialect *Dialect
+	// Attr is the first settings; nil means the dialect's Initial.
+	Attr *termios.Termios
+	// Winsize is the first window size.
+	Winsize termios.Winsize
+	// MaxCanon is the longest line in bytes, at most [ldisc.MaxLine]; 0 means
+	// the dialect's.
+	MaxCanon int
+	// Width turns on erasure by display width: see [ldisc.Config].
+	Width func(char string) int
+
+	// OnSignal is told of every signal that the terminal raises, with or without
+	// job control. It runs as a [Terminal.Watch] handler does.
+	OnSignal func(jobctl.Signal)
+
+	// Paced sends output at the set speed, with its timed delays, so that drains,
+	// breaks and flow control take their real time.
+	Paced bool
+	// Overrun makes input that finds the queue full meet the dialect's overflow
+	// rule, as on a real line. Without it, [Line.Write] waits.
+	Overrun bool
+	// AllowInject enables [File.Inject] (TIOCSTI).
+	AllowInject bool
+	// Console is the console that [File.RedirectConsole] can take over.
+	Console *Console
+
+	// Trace gets a line of text for each key, settings change and signal. Its
+	// Write must not call the Terminal.
+	Trace io.Writer
+	// TraceSecrets shows keys typed while ECHO is off, not only their number.
+	TraceSecrets bool
+}
+
+// Terminal is one terminal device.
+type Terminal struct {
+	dialect  *Dialect
+	onSignal func(jobctl.Signal)
+
+	mu sync.Mutex // guards everything below, and the state of each File
+	ld *ldisc.Discipline
+	// The effective modes that the device itself obeys.
+	cflag termios.ControlFlag
+	lflag termios.LocalFlag
+
+	line    Line
+	winsize termios.Winsize
+	modem   termios.Modem // as set; see modemLines
+
+	waiters  *waiter
+	watchers []*watcher // replaced, never changed, so delivery needs no lock
+	events   []Event    // to deliver when the lock is released
+	seen     observed
+
+	// typed is what a blocked Line.Write has left. A reader that makes room
+	// feeds it in, which saves waking the writer for each queueful.
+	typed []byte
+	// Each kind of transfer has one call at a time, so that calls do not mix.
+	typing, reading, writing bool
+	// impatient says that waiting for the screen's reader has not helped.
+	impatient bool
+
+	opens int32 // open file descriptions
+	// generation counts hangups. A File from an earlier one is disconnected.
+	generation uint32
+	used       bool // it has been opened
+	closed     bool // by Terminal.Close
+	lineClosed bool
+	inputEnded bool
+
+	exclusive, softCarrier, overrun, allowInject bool
+
+	rare *rareState
+}
+
+// rareState is what most terminals never need.
+type rareState struct {
+	jobs       *jobctl.Terminal
+	signalling int // signals raised but not yet given to jobs
+	async      asyncState
+	serial     *serialPort
+	breaking   bool
+	lostOutput uint64 // sent during a break
+	pps        ppsState
+	modemWaits map[*termios.Modem]bool // each gathers the lines that change
+	console    *Console
+	relay      *Relay
+	trace      *tracer
+	firstAttr  *termios.Termios // for a dialect that ResetsAttr
+}
+
+// rarely returns t.rare, making it if need be.
+func (t *Terminal) rarely() *rareState {
+	if t.rare == nil {
+		t.rare = new(rareState)
+	}
+	return t.rare
+}
+
+// New returns a terminal with no open file, and with carrier, CTS and DSR high.
+func New(c Config) (*Terminal, error) {
+	t := &Terminal{
+		dialect:     linux,
+		onSignal:    c.OnSignal,
+		winsize:     c.Winsize,
+		modem:       farLines&^termios.TIOCM_RNG | ownLines,
+		overrun:     c.Overrun,
+		allowInject: c.AllowInject,
+	}
+	t.line.t = t
+	if c.Dialect != nil {
+		if c.Dialect.ABI == nil {
+			return nil, fmt.Errorf("dialect %q has no ABI; start from one of the five: %w", c.Dialect.Name, syscall.EINVAL)
+		}
+		t.dialect = new(*c.Dialect)
+	}
+	if c.Attr != nil {
+		if err := checkAttr(c.Attr); err != nil {
+			return nil, err
+		}
+	}
+	config := ldisc.Config{Dialect: &t.dialect.Dialect, Attr: c.Attr, MaxCanon: c.MaxCanon, Width: c.Width}
+	if c.Trace != nil {
+		t.rarely().trace = newTracer(c.Trace, c.TraceSecrets)
+		config.Trace = t.rare.trace.step
+	}
+	var err error
+	if t.ld, err = ldisc.New(config); err != nil {
+		return nil, err
+	}
+	t.noteModes()
+	if c.Console != nil {
+		t.rarely().console = c.Console
+	}
+	if c.Paced {
+		t.serial().paced = true
+	}
+	if t.dialect.ResetsAttr {
+		t.rarely().firstAttr = new(t.ld.Attr())
+	}
+	if c.Trace != nil {
+		t.rare.trace.attr = t.ld.Attr()
+	}
+	t.seen = t.observe()
+	return t, nil
+}
+
+// Line returns the terminal's keyboard and screen.
+func (t *Terminal) Line() *Line { return &t.line }
+
+// Dialect returns a copy of the terminal's dialect.
+func (t *Terminal) Dialect() *Dialect { return new(*t.dialect) }
+
+// Close hangs up and closes the line and every File. Blocked calls return.
+func (t *Terminal) Close() error {
+	t.mu.Lock()
+	defer t.unlock()
+	t.closed = true
+	t.closeLine()
+	return nil
+}
+
+// Dropped counts the bytes that never reached their reader. Output also counts
+// what a serial line sent during a break.
+func (t *Terminal) Dropped() ldisc.Dropped {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	d := t.ld.Dropped()
+	if t.rare != nil {
+		d.Output += t.rare.lostOutput
+	}
+	return d
+}

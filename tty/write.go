@@ -1,0 +1,90 @@
+package tty
+
+import (
+	"io"
+	"syscall"
+
+	"github.com/softty/softty/jobctl"
+)
+
+// Write processes p and queues it for the screen, waiting while the queue is
+// full. Concurrent writes do not mix. When it is cut short it returns the count
+// together with the cause, where a kernel would return a positive count alone.
+func (f *File) Write(p []byte) (int, error) {
+	c := f.begin()
+	f.t.mu.Lock()
+	defer f.t.unlock()
+	for n := 0; ; {
+		more, err := c.write(p[n:])
+		if n += more; err != errRestart { //nolint:errorlint // never wrapped, and errors.Is is slow
+			return n, err
+		}
+	}
+}
+
+func (c *call) write(p []byte) (int, error) {
+	f, t := c.f, c.f.t
+	if err := c.checkWrite(); err != nil {
+		return 0, err
+	}
+	if f.proc != nil {
+		if err := c.access(jobctl.Write, &f.deadlines.write); err != nil {
+			return 0, err
+		}
+		if err := c.checkWrite(); err != nil {
+			return 0, err
+		}
+	}
+	for t.writing {
+		if err := c.waitToWrite(writeTurn); err != nil {
+			return 0, err
+		}
+	}
+	n := f.put(p)
+	if n == len(p) {
+		return n, nil
+	}
+	t.writing = true
+	defer func() { t.writing = false }()
+	for n < len(p) {
+		if err := c.waitToWrite(outputRoom); err != nil {
+			return n, err
+		}
+		n += f.put(p[n:])
+	}
+	return n, nil
+}
+
+func (f *File) put(p []byte) int {
+	if f.desc.processed {
+		return f.t.ld.WriteProcessed(p)
+	}
+	return f.t.ld.Write(p)
+}
+
+func (c *call) checkWrite() error {
+	f := c.f
+	switch err := c.check(f.deadlines.write); {
+	case err != nil || !f.disconnected():
+		return err
+	case f.t.dialect.HangupWritesZero:
+		return io.ErrShortWrite
+	}
+	return syscall.EIO
+}
+
+func (c *call) waitToWrite(want condition) error {
+	f := c.f
+	switch {
+	case f.returnsZero() && f.t.dialect.NoDelay == NoDelayZeroRead:
+	case f.returnsZero():
+		return io.ErrShortWrite
+	case f.desc.flags != 0 || f.desc.snbio:
+		return syscall.EAGAIN
+	}
+	f.t.wait(want, f.deadlines.write)
+	if err := c.checkWrite(); err != nil {
+		return err
+	}
+	return c.checkSignals()
+}
