@@ -102,9 +102,9 @@ func (a *ABI) argument(r Request, arg []byte, get bool) ([]byte, error) {
 	}
 	info := a.infos[r]
 	switch {
-	case get && !(info.Settings && info.Arg == ArgOut):
+	case get && (!info.Settings || info.Arg != ArgOut):
 		return nil, fmt.Errorf("%v does not get settings: %w", r, syscall.EINVAL)
-	case !get && !(info.Settings && info.Arg != ArgOut):
+	case !get && (!info.Settings || info.Arg == ArgOut):
 		return nil, fmt.Errorf("%v does not set settings: %w", r, syscall.EINVAL)
 	case len(arg) < info.Size:
 		return nil, fmt.Errorf("%v needs %d bytes, not %d: %w", r, info.Size, len(arg), syscall.EFAULT)
