@@ -2,6 +2,7 @@ package ldisc
 
 import (
 	"io"
+	"slices"
 	"syscall"
 	"time"
 
@@ -170,3 +171,11 @@ func (r *BlockingRead) Timed() bool { return r.timer == interByte || r.timer == 
 
 // Deadline returns when TIME runs out, or the zero time while no timer runs.
 func (r *BlockingRead) Deadline() time.Time { return r.deadline }
+
+// Unfinished returns a copy of the line being edited, which no read can see yet.
+func (d *Discipline) Unfinished() []byte {
+	if !d.plan.canonical {
+		return nil
+	}
+	return slices.Clone(d.in.line())
+}

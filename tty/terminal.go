@@ -202,3 +202,10 @@ func (t *Terminal) Dropped() ldisc.Dropped {
 	}
 	return d
 }
+
+// Unfinished returns a copy of the line being edited, which no read can see yet.
+func (t *Terminal) Unfinished() []byte {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.ld.Unfinished()
+}
