@@ -38,7 +38,7 @@ type Options struct {
 	// Calls for one process come in order and one at a time, normally before the
 	// call that sent the signal returns. Equal deliveries that are waiting for
 	// an earlier call to finish merge, as pending signals do. OnSignal may use
-	// the table and its terminals, but must not wait for a later delivery.
+	// the table and its terminals, but must not block: other callbacks wait for it.
 	OnSignal func(*Process, Delivery)
 }
 
