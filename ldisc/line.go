@@ -17,6 +17,7 @@ func (d *Discipline) Input(p []byte) int {
 			break
 		}
 		d.receiveBatch(p[n : n+size])
+		d.send()
 		n += size
 	}
 	d.settle()

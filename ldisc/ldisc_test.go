@@ -1,0 +1,211 @@
+package ldisc
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"strings"
+	"syscall"
+	"testing"
+	"unicode"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/softty/softty/termios"
+)
+
+func stty(t *testing.T, d *Discipline, words string) {
+	a := d.Attr()
+	require.NoError(t, a.Stty(strings.Fields(words)...))
+	d.SetAttr(a)
+}
+
+// paste returns the echo of keys.
+func paste(t *testing.T, d *Discipline, keys string) string {
+	require.Equal(t, len(keys), d.Input([]byte(keys)))
+	return string(screen(d))
+}
+
+func take(d *Discipline) string {
+	p := make([]byte, d.in.Len()+1)
+	n, _ := d.Take(p)
+	return string(p[:n])
+}
+
+// testWidth is right for the characters that these tests use.
+func testWidth(char string) int {
+	switch r := []rune(char)[0]; {
+	case unicode.In(r, unicode.Mn, unicode.Cf):
+		return 0
+	case r >= 0x2e80:
+		return 2
+	}
+	return 1
+}
+
+func TestLineLimit(t *testing.T) {
+	for _, limit := range []int{-1, 1, MaxLine + 1} {
+		_, err := New(Config{MaxCanon: limit})
+		require.ErrorIs(t, err, syscall.EINVAL)
+		assert.ErrorContains(t, err, "16 MiB")
+	}
+	for _, limit := range []int{2, 10, 100_000} {
+		d := newForTest(t, Config{MaxCanon: limit}, false)
+		paste(t, d, strings.Repeat("x", limit+5)+"\r")
+		assert.Equal(t, strings.Repeat("x", limit-1)+"\n", take(d))
+		assert.Equal(t, Dropped{Input: 6}, d.Dropped())
+	}
+}
+
+func TestLongLineLimitServesEveryDialect(t *testing.T) {
+	for _, dialect := range allDialects {
+		c := Config{Dialect: dialect(), MaxCanon: 100_000}
+		c.Attr = &c.Dialect.Cooked
+		d := newForTest(t, c, false)
+		long := strings.Repeat("x", 99_000)
+		paste(t, d, long+"y"+string(rune(c.Attr.Cc[termios.VERASE]))+"\r")
+		assert.True(t, take(d) == long+"\n", c.Dialect.Name)
+	}
+}
+
+func TestEraseByWidth(t *testing.T) {
+	for _, c := range []struct {
+		name, char string
+		columns    int
+	}{
+		{"ASCII", "z", 1},
+		{"accent", "é", 1},
+		{"CJK", "漢", 2},
+		{"emoji", "😀", 2},
+		{"combining marks", "e\u0301\u0302", 1},
+		{"skin tone", "👍🏽", 2},
+		{"joined emoji", "👨\u200d👩\u200d👧", 2},
+		{"flag", "🇫🇷", 2},
+		{"broken UTF-8", "\xe6\xbc", 1},
+	} {
+		d := newForTest(t, Config{Width: testWidth}, false)
+		paste(t, d, "a"+c.char)
+		assert.Equal(t, strings.Repeat("\b \b", c.columns), paste(t, d, "\x7f"), c.name)
+		assert.Equal(t, "a", string(d.Unfinished()), c.name)
+	}
+}
+
+func TestWidthMovesTabStops(t *testing.T) {
+	d := newForTest(t, Config{Width: testWidth}, false)
+	d.Write([]byte("漢\xe6"))
+	d.Write([]byte("\xbc\xa2"))
+	paste(t, d, "字\t")
+	assert.Equal(t, "\b\b", paste(t, d, "\x7f"))
+}
+
+// The remembered layout of a long line must give what a fresh scan gives.
+func TestTabErasureInLongLines(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	keys := []string{"a", "a", "漢", "\x01", "\t\x7f", "\t\x7f", "\x7f", "\x7f", "bcdefgh"}
+	for _, dialect := range []*Dialect{Linux(), Illumos()} {
+		c := Config{Dialect: dialect, MaxCanon: 1 << 20, Width: testWidth}
+		cached, fresh := newForTest(t, c, false), newForTest(t, c, false)
+		for i := range 4000 {
+			key := keys[random.IntN(len(keys))]
+			if i%500 == 499 {
+				key = strings.Repeat("\x7f", 300) + "\t"
+			}
+			fresh.in.forgetLayout()
+			require.Equal(t, paste(t, fresh, key), paste(t, cached, key))
+		}
+		assert.NotNil(t, cached.in.layout)
+	}
+}
+
+func TestPasswordIsWiped(t *testing.T) {
+	for name, remove := range map[string]func(*Discipline){
+		"read":    func(d *Discipline) { take(d) },
+		"flush":   func(d *Discipline) { d.Flush(termios.TCIFLUSH) },
+		"signal":  func(d *Discipline) { d.Input([]byte{0x03}) },
+		"raw too": func(d *Discipline) { stty(t, d, "raw"); take(d) },
+	} {
+		d := newForTest(t, Config{}, false)
+		stty(t, d, "-echo")
+		paste(t, d, "hunter2ZZ\x7f\x7f\r")
+		memory := d.in.Bytes()[:9]
+		remove(d)
+		assert.Equal(t, make([]byte, 9), memory, name)
+	}
+}
+
+func TestLinuxFaults(t *testing.T) {
+	for _, c := range []struct {
+		stty  string
+		fault Fault
+		want  string
+	}{
+		{"", Break, "\x00"},
+		{"ignbrk brkint", Break, ""},
+		{"parmrk", Break, "\xff\x00\x00"},
+		{"", ParityError, "x"},
+		{"parmrk", FramingError, "x"},
+		{"inpck", ParityError, "\x00"},
+		{"inpck ignpar", FramingError, ""},
+		{"inpck parmrk", ParityError, "\xff\x00x"},
+		{"-cread", Break, ""},
+	} {
+		d := newForTest(t, Config{}, false)
+		stty(t, d, "raw -echo "+c.stty)
+		d.InputFault(c.fault, 'x')
+		assert.Equal(t, c.want, take(d), "%v under %q", c.fault, c.stty)
+	}
+	for words, left := range map[string]string{"brkint": "", "brkint noflsh": "a\n"} {
+		d := newForTest(t, Config{}, false)
+		stty(t, d, words)
+		paste(t, d, "a\r")
+		d.InputFault(Break, 0)
+		assert.Equal(t, left, take(d))
+		assert.Contains(t, events(d), Interrupt)
+	}
+}
+
+func events(d *Discipline) (all []Event) {
+	for e, ok := d.NextEvent(); ok; e, ok = d.NextEvent() {
+		all = append(all, e)
+	}
+	return all
+}
+
+func TestLinuxIXOFF(t *testing.T) {
+	d := newForTest(t, Config{}, false)
+	stty(t, d, "raw -echo ixoff")
+	assert.Empty(t, paste(t, d, strings.Repeat("x", 3968)))
+	assert.Equal(t, "\x13", paste(t, d, "x"))
+	assert.Empty(t, paste(t, d, "x"), "STOP is sent once")
+	d.Take(make([]byte, 3970-129))
+	assert.Empty(t, screen(d))
+	d.Take(make([]byte, 1))
+	assert.Equal(t, "\x11", string(screen(d)))
+}
+
+func TestUnreadEventsAreBounded(t *testing.T) {
+	d := newForTest(t, Config{}, false)
+	d.Input(append(bytes.Repeat([]byte{0x03}, 100_000), 0x1c))
+	all := events(d)
+	assert.Less(t, len(all), maxEvents+10)
+	assert.Equal(t, Quit, all[len(all)-1])
+}
+
+func TestUnreadEchoIsBoundedAndCounted(t *testing.T) {
+	const typed = 1 << 20
+	d := newForTest(t, Config{}, false)
+	d.Input(bytes.Repeat([]byte{'x'}, typed))
+	shown := len(screen(d))
+	assert.Less(t, shown, 300<<10)
+	assert.EqualValues(t, typed-shown, d.Dropped().Echo)
+}
+
+func TestTraceSeesEveryKey(t *testing.T) {
+	var actions []Action
+	d := newForTest(t, Config{Trace: func(s Step) { actions = append(actions, s.Action) }}, true)
+	paste(t, d, "a\x7f\x17\x15\x12\x16\x03\x13\x11\r\x04\x03")
+	assert.Equal(t, []Action{
+		Stored, Erased, ErasedWord, Killed, Reprinted, QuotedNext, Stored,
+		StoppedOutput, StartedOutput, EndedLine, EndedFile, Signaled,
+	}, actions)
+}

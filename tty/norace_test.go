@@ -1,0 +1,5 @@
+//go:build !race
+
+package tty_test
+
+const raceDetector = false
