@@ -9,8 +9,8 @@ type Effect uint8
 const (
 	// Caught asks the host to run the process's handler.
 	Caught Effect = iota + 1
-	// Stop says that the process has stopped. Its calls on a terminal wait by
-	// themselves; the host suspends whatever else it does.
+	// Stop says that the process has stopped. Package tty holds up its reads,
+	// writes and settings changes; the host suspends whatever else it does.
 	Stop
 	// Continue says that a stopped process runs again. If it catches SIGCONT, a
 	// Caught delivery follows.
@@ -105,6 +105,7 @@ func (p *Process) setStopped(stopped bool) {
 	switch {
 	case p.stopped.Swap(stopped) == stopped:
 	case stopped:
+		p.stops.Add(1)
 		p.group.stopped++
 	default:
 		p.group.stopped--

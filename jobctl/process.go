@@ -14,6 +14,7 @@ type Process struct {
 
 	// Written under table.mu, read without it.
 	interrupts atomic.Uint64
+	stops      atomic.Uint64
 	killed     atomic.Uint32
 	stopped    atomic.Bool
 	exited     atomic.Bool
@@ -63,6 +64,10 @@ func (p *Process) Parent() *Process {
 
 // Stopped reports whether a signal has stopped p. It takes no lock.
 func (p *Process) Stopped() bool { return p.stopped.Load() }
+
+// Stops counts the times that p has stopped. A blocked call that finds it changed
+// must check access again, even if p already runs. It takes no lock.
+func (p *Process) Stops() uint64 { return p.stops.Load() }
 
 // Killed returns the signal whose delivery terminates p, or 0 if there has been
 // none. A killed process takes no more signals. It takes no lock.

@@ -24,6 +24,10 @@ type Dialect struct {
 	// HangupErrno is what requests on a disconnected File fail with; 0 lets
 	// them work.
 	HangupErrno syscall.Errno
+	// HangupKeepsAccessControl keeps job control working on a disconnected File:
+	// background calls still raise SIGTTIN and SIGTTOU, and the requests on
+	// groups and sessions are exempt from HangupErrno.
+	HangupKeepsAccessControl bool
 	// HangupWritesZero makes a disconnected write return 0 rather than EIO,
 	// which shows as io.ErrShortWrite.
 	HangupWritesZero bool
@@ -93,10 +97,11 @@ func hpux(d *ldisc.Dialect, abi *termios.ABI) *Dialect {
 func Illumos() *Dialect {
 	return &Dialect{
 		Dialect: *ldisc.Illumos(), Jobs: jobctl.Illumos(), ABI: termios.IllumosABI(),
-		NoDelay:     NoDelayZeroRead,
-		HangupErrno: syscall.ENXIO,
-		ResetsAttr:  true,
-		InjectErrno: syscall.EACCES,
+		NoDelay:                  NoDelayZeroRead,
+		HangupErrno:              syscall.ENXIO,
+		HangupKeepsAccessControl: true,
+		ResetsAttr:               true,
+		InjectErrno:              syscall.EACCES,
 	}
 }
 

@@ -27,7 +27,6 @@ type File struct {
 	stopWatch func()
 	desc      *description
 	deadlines deadlines
-	stops     uint32 // times that proc has been seen to stop
 	closed    bool
 	cloexec   bool // kept for the host, which owns the descriptor table
 }

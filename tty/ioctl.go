@@ -53,7 +53,7 @@ func (f *File) ioctl(abi *termios.ABI, number uint32, arg []byte) error {
 func (f *File) refuse(err error) error {
 	f.t.mu.Lock()
 	defer f.t.mu.Unlock()
-	if dead := f.checkRequest(); dead != nil {
+	if dead := f.checkRequest(0); dead != nil {
 		return dead
 	}
 	return err

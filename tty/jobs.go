@@ -11,13 +11,14 @@ import (
 )
 
 // This file joins the device to jobctl. The terminal's lock is never held
-// across a call that takes jobctl's, because that may run the host's handlers.
+// across a call to jobctl that can send a signal, because that runs the host's handlers.
 
 // call is one call on a File, as its process's signals see it.
 type call struct {
 	f          *File
-	interrupts uint64 // the process's count when the call began
-	stops      uint32 // the File's count at the last access check
+	interrupts uint64          // the process's count when the call began
+	stops      uint64          // its count of stops at the last access check
+	request    termios.Request // if the call is one
 }
 
 func (f *File) begin() call {
@@ -28,10 +29,22 @@ func (f *File) begin() call {
 	return c
 }
 
-func (c *call) interrupted() bool {
+// signalled reports whether a signal, or an exit since it began, breaks the call.
+func (c *call) signalled() bool {
 	p := c.f.proc
-	return p != nil && (p.Interrupts() != c.interrupts || p.Killed() != 0 || p.Exited())
+	return p != nil && (p.Interrupts() != c.interrupts || p.Killed() != 0)
 }
+
+// interrupted also counts an earlier exit, after which only Close still works.
+func (c *call) interrupted() bool { return c.signalled() || c.f.proc != nil && c.f.proc.Exited() }
+
+func (c *call) noteStops() {
+	if p := c.f.proc; p != nil {
+		c.stops = p.Stops()
+	}
+}
+
+func (c *call) wasStopped() bool { return c.f.proc.Stopped() || c.f.proc.Stops() != c.stops }
 
 // check returns what ends any call.
 func (c *call) check(deadline time.Time) error {
@@ -50,10 +63,18 @@ func (c *call) checkSignals() error {
 	case c.f.proc == nil:
 	case c.interrupted():
 		return syscall.EINTR
-	case c.f.proc.Stopped() || c.f.stops != c.stops:
+	case c.wasStopped():
 		return errRestart
 	}
 	return nil
+}
+
+// wait is [Terminal.wait], unless a signal came while the lock was free: its
+// wake-up has then been and gone.
+func (c *call) wait(want condition, deadline time.Time) {
+	if p := c.f.proc; p == nil || !c.interrupted() && p.Stops() == c.stops {
+		c.f.t.wait(want, deadline)
+	}
 }
 
 // access applies the access rule to a File that has a process. It waits while
@@ -62,25 +83,24 @@ func (c *call) checkSignals() error {
 func (c *call) access(op jobctl.Op, deadline *time.Time) error {
 	f, t := c.f, c.f.t
 	for signalled := false; ; {
-		for f.proc.Stopped() && !c.interrupted() {
+		for c.noteStops(); f.proc.Stopped() && !c.interrupted(); c.noteStops() {
 			if err := c.check(*deadline); err != nil {
 				return err
 			}
 			t.wait(0, *deadline)
 		}
-		if c.interrupted() && (signalled || f.proc.Stopped() || f.proc.Exited()) {
+		if c.interrupted() && (signalled || f.proc.Stopped() || f.proc.Killed() != 0 || f.proc.Exited()) {
 			return syscall.EINTR
 		}
-		if err := c.check(*deadline); err != nil || f.disconnected() {
+		if err := c.check(*deadline); err != nil || f.disconnected() && !t.dialect.HangupKeepsAccessControl {
 			return err
 		}
-		c.stops = f.stops
 		jobs, tostop := t.rare.jobs, t.lflag&termios.TOSTOP != 0
 		t.unlock()
 		var err error
 		signalled, err = jobs.Access(f.proc, op, tostop)
 		t.mu.Lock()
-		if err != nil || !signalled && !f.proc.Stopped() {
+		if err != nil || !signalled && !c.wasStopped() {
 			return err
 		}
 	}
@@ -115,14 +135,7 @@ func (t *Terminal) newFile(p *jobctl.Process) *File {
 		return f
 	}
 	t.jobs()
-	f.stopWatch = p.Watch(func() {
-		t.mu.Lock()
-		defer t.mu.Unlock()
-		if p.Stopped() {
-			f.stops++
-		}
-		t.wakeAll()
-	})
+	f.stopWatch = p.Watch(t.nudge)
 	return f
 }
 
@@ -181,17 +194,33 @@ func OpenControlling(p *jobctl.Process, flags OpenFlag) (*File, error) {
 	return f, f.SetFlags(flags)
 }
 
+// hasSession reports whether a session owns the terminal. It may be called with
+// the lock held, since a query sends no signal and so runs no handler.
+func (t *Terminal) hasSession() bool {
+	if t.rare == nil || t.rare.jobs == nil {
+		return false
+	}
+	_, err := t.rare.jobs.Session(nil)
+	return err == nil
+}
+
+// hangupErrno returns what r fails with on a disconnected File, or 0.
+func (d *Dialect) hangupErrno(r termios.Request) syscall.Errno {
+	switch r {
+	case termios.TIOCSPGRP, termios.TIOCGPGRP, termios.TIOCGSID, termios.TIOCSCTTY, termios.TIOCNOTTY:
+		switch {
+		case d.HangupKeepsAccessControl:
+			return 0
+		case r == termios.TIOCSPGRP && d.HangupErrno != 0:
+			return syscall.ENOTTY // tcsetpgrp has no other error for a lost terminal
+		}
+	}
+	return d.HangupErrno
+}
+
 // jobRequest makes the checks of a job-control request.
 func (f *File) jobRequest(r termios.Request) (*jobctl.Terminal, error) {
 	err := f.request(r, func(*call) error { return nil })
-	if f.t.dialect.HangupErrno != 0 && err == error(f.t.dialect.HangupErrno) && f.Poll()&Hangup != 0 { //nolint:errorlint // never wrapped
-		switch {
-		case f.t.dialect.HangupErrno == syscall.ENXIO: // illumos lets these through
-			err = nil
-		case r == termios.TIOCSPGRP:
-			err = syscall.ENOTTY
-		}
-	}
 	if err != nil {
 		return nil, err
 	}

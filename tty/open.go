@@ -115,7 +115,7 @@ func (c *call) drainAtClose() error {
 		switch {
 		case expired(deadline):
 			cause = os.ErrDeadlineExceeded
-		case c.interrupted():
+		case c.signalled():
 			cause = syscall.EINTR
 		default:
 			t.wait(drained, deadline)
@@ -160,7 +160,7 @@ func (f *File) disconnected() bool {
 // hangUp is a modem disconnect.
 func (t *Terminal) hangUp() {
 	t.disconnectFiles()
-	if t.opens > 0 {
+	if t.opens > 0 || t.hasSession() {
 		t.raise(jobctl.SIGHUP)
 	}
 }

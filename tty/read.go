@@ -32,16 +32,13 @@ var errRestart = errors.New("restart the call")
 
 func (c *call) read(p []byte) (int, error) {
 	f, t := c.f, c.f.t
-	if err := c.checkRead(); err != nil {
-		return 0, err
-	}
 	if f.proc != nil {
 		if err := c.access(jobctl.Read, &f.deadlines.read); err != nil {
 			return 0, err
 		}
-		if err := c.checkRead(); err != nil {
-			return 0, err
-		}
+	}
+	if err := c.checkRead(); err != nil {
+		return 0, err
 	}
 	if len(p) == 0 {
 		return 0, nil
@@ -50,7 +47,7 @@ func (c *call) read(p []byte) (int, error) {
 		return f.readNow(p)
 	}
 	for t.reading {
-		t.wait(readTurn, f.deadlines.read)
+		c.wait(readTurn, f.deadlines.read)
 		if err := c.checkWaitingRead(); err != nil {
 			return 0, err
 		}
@@ -103,7 +100,7 @@ func (c *call) readWaiting(p []byte) (int, error) {
 		if !t.signalling() {
 			deadline = earlier(deadline, r.Deadline())
 		}
-		t.wait(hasInput, deadline)
+		c.wait(hasInput, deadline)
 		if err := c.checkWaitingRead(); err != nil {
 			return r.N(), err
 		}

@@ -42,10 +42,8 @@ func (f *File) request(r termios.Request, do func(*call) error) error {
 
 func (c *call) prepare(info termios.RequestInfo) error {
 	f := c.f
-	if err := f.checkRequest(); err != nil {
-		return err
-	}
-	c.stops = f.stops
+	c.request = info.Request
+	c.noteStops()
 	if info.Modifies && f.proc != nil {
 		op := jobctl.Modify
 		if info.Request == termios.TIOCSPGRP {
@@ -55,20 +53,20 @@ func (c *call) prepare(info termios.RequestInfo) error {
 			return err
 		}
 	}
-	for info.Drains && !f.t.isDrained() && !f.disconnected() {
+	for info.Drains && !f.t.isDrained() && !f.disconnected() && !f.isClosed() {
 		if err := c.waitInRequest(drained, time.Time{}); err != nil {
 			return err
 		}
 	}
-	return f.checkRequest()
+	return f.checkRequest(c.request)
 }
 
-func (f *File) checkRequest() error {
+func (f *File) checkRequest(r termios.Request) error {
 	switch {
 	case f.isClosed():
 		return os.ErrClosed
-	case f.disconnected() && f.t.dialect.HangupErrno != 0:
-		return f.t.dialect.HangupErrno
+	case f.disconnected() && f.t.dialect.hangupErrno(r) != 0:
+		return f.t.dialect.hangupErrno(r)
 	}
 	return nil
 }
@@ -80,8 +78,8 @@ func (c *call) waitInRequest(want condition, until time.Time) error {
 	if expired(f.deadlines.write) {
 		return os.ErrDeadlineExceeded
 	}
-	f.t.wait(want, earlier(until, f.deadlines.write))
-	if err := f.checkRequest(); err != nil {
+	c.wait(want, earlier(until, f.deadlines.write))
+	if err := f.checkRequest(c.request); err != nil {
 		return err
 	}
 	return c.checkSignals()

@@ -24,16 +24,13 @@ func (f *File) Write(p []byte) (int, error) {
 
 func (c *call) write(p []byte) (int, error) {
 	f, t := c.f, c.f.t
-	if err := c.checkWrite(); err != nil {
-		return 0, err
-	}
 	if f.proc != nil {
 		if err := c.access(jobctl.Write, &f.deadlines.write); err != nil {
 			return 0, err
 		}
-		if err := c.checkWrite(); err != nil {
-			return 0, err
-		}
+	}
+	if err := c.checkWrite(); err != nil {
+		return 0, err
 	}
 	for t.writing {
 		if err := c.waitToWrite(writeTurn); err != nil {
@@ -82,7 +79,7 @@ func (c *call) waitToWrite(want condition) error {
 	case f.desc.flags != 0 || f.desc.snbio:
 		return syscall.EAGAIN
 	}
-	f.t.wait(want, f.deadlines.write)
+	c.wait(want, f.deadlines.write)
 	if err := c.checkWrite(); err != nil {
 		return err
 	}
