@@ -45,14 +45,15 @@ func (f *File) open(flags OpenFlag, privileged bool) error {
 			return fmt.Errorf("the line is closed: %w", syscall.EIO)
 		case t.exclusive && !privileged:
 			return fmt.Errorf("the terminal is in exclusive use: %w", syscall.EBUSY)
-		case c.interrupted():
-			return syscall.EINTR
 		}
 		if t.opens == 0 && t.ld.Attr().Ospeed != 0 {
 			t.setModem(ownLines, true)
 		}
 		if t.connected() || flags&(NonBlock|NoDelay) != 0 {
 			break
+		}
+		if c.interrupted() {
+			return syscall.EINTR
 		}
 		t.wait(0, time.Time{})
 	}

@@ -1,3 +1,5 @@
+//go:build unix
+
 // Command ptymaster feeds an ldisc by hand from a pty master. The pty is raw and
 // stands for any byte stream with a keyboard and a screen at its far end; here a
 // script plays that part.
