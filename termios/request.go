@@ -113,7 +113,7 @@ type RequestInfo struct {
 
 	Drains   bool // it first waits until output has been sent
 	Flushes  bool // it discards queued bytes
-	Modifies bool // a background caller gets SIGTTOU or EIO
+	Modifies bool // job control checks a caller in the background
 	Settings bool // it acts on a Termios alone: see [ABI.Encode] and [ABI.Apply]
 	Ignored  bool // the system accepts it and does nothing
 }

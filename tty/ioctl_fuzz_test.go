@@ -1,0 +1,56 @@
+package tty_test
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"slices"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty"
+)
+
+// FuzzIoctl plays a script in which each step is a request, a length, and that
+// many bytes of argument.
+func FuzzIoctl(f *testing.F) {
+	dialects := guestDialects(f)
+	for system, d := range dialects {
+		for i, info := range d.ABI.Requests() {
+			f.Add(uint8(system), slices.Concat([]byte{byte(i), byte(info.Size)}, bytes.Repeat([]byte{1}, info.Size), []byte{0, 48}))
+		}
+	}
+	f.Fuzz(func(t *testing.T, system uint8, script []byte) {
+		g := newGuest(t, tty.Config{Dialect: dialects[int(system)%len(dialects)], AllowInject: true})
+		require.NoError(t, g.proc.SetDisposition(jobctl.Ignore, jobctl.SIGTSTP))
+		g.queue()
+		require.NoError(t, g.file.SetWriteDeadline(time.Unix(1, 0))) // so that nothing waits
+		requests, events := g.abi.Requests(), g.events()
+		for len(script) >= 2 {
+			info, arg := requests[int(script[0])%len(requests)], make([]byte, script[1]%49)
+			script = script[2+copy(arg, script[2:]):]
+			given, before := slices.Clone(arg), g.term.Attr()
+			*events = nil
+
+			err := g.file.Ioctl(info.Number, arg)
+			written := 0
+			if err != nil {
+				var errno syscall.Errno
+				require.True(t, errors.As(err, &errno) || errors.Is(err, os.ErrDeadlineExceeded), "%v: %v", info.Request, err)
+				require.NotErrorIs(t, err, syscall.ENOSYS)
+			} else if info.Arg == termios.ArgOut {
+				written = info.Size
+			}
+			require.Equal(t, given[written:], arg[written:], "%v wrote where it must not", info.Request)
+			if err != nil || info.Arg == termios.ArgOut {
+				require.Equal(t, before, g.term.Attr(), "%v: %v", info.Request, err)
+				require.Empty(t, *events, "%v: %v", info.Request, err)
+			}
+		}
+	})
+}
