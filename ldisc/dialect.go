@@ -53,6 +53,9 @@ type Dialect struct {
 	// EOFIsNUL queues an end of file as a NUL: leaving ICANON exposes it, and
 	// entering ICANON takes a final NUL for one.
 	EOFIsNUL bool
+	// TypeaheadStartsLine makes unread input the start of the next line when
+	// ICANON is turned on. Otherwise it becomes a finished line.
+	TypeaheadStartsLine bool
 	// Nonblock says when a non-blocking, non-canonical read fails.
 	Nonblock Nonblock
 
@@ -92,7 +95,8 @@ type Dialect struct {
 	LowerFirst bool
 	// Latin1 counts Latin-1 letters as letters for IUCLC, OLCUC and WERASE.
 	Latin1 bool
-	// NoCRCoversNL makes ONOCR also drop the CR that ONLCR adds.
+	// NoCRCoversNL applies ONOCR last: it drops the CR that ONLCR adds, and
+	// spares the one that OCRNL turns into NL.
 	NoCRCoversNL bool
 	// NLReturns makes every NL zero the column.
 	NLReturns bool
@@ -207,7 +211,8 @@ type Faults struct {
 	BreakObeysNOFLSH bool
 	// DoubleUnderIGNPAR doubles a good \377 under PARMRK even with IGNPAR set.
 	DoubleUnderIGNPAR bool
-	// Resumes lets a fault that becomes data restart output under IXANY.
+	// Resumes lets a fault that becomes data restart output under IXANY, and no
+	// other fault: not even a break that flushes.
 	Resumes bool
 }
 

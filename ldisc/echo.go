@@ -86,9 +86,9 @@ func (d *Discipline) runEcho(op echoOp, c byte) {
 		d.column = max(0, d.column-1)
 	case d.EchoRoom() == 0:
 		d.dropped.Echo++
-	case op == opOutput:
+	case op == opOutput && (c != '\\' || !d.plan.caseOut):
 		d.put(c, d.on.Oflag)
-	case op == opLiteral:
+	case op == opLiteral, op == opOutput: // XCASE doubles only a program's backslashes
 		d.out.Push(c)
 		d.column++
 		d.partial.len = 0

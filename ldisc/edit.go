@@ -22,7 +22,7 @@ func (d *Discipline) edit(c byte) Action {
 	case d.is(c, termios.VLNEXT):
 		return d.literalNext()
 	case d.is(c, termios.VREPRINT) && (d.lflag(termios.ECHO) || !d.dialect.ReprintNeedsEcho):
-		d.reprint(d.dialect.ReprintUnread)
+		d.reprint(termios.Char(c), d.dialect.ReprintUnread)
 		return Reprinted
 	case c == '\n':
 		return d.endLine(c)
@@ -118,8 +118,19 @@ func (d *Discipline) kill(key byte) {
 	}
 }
 
-// reprint shows the unfinished line, or everything unread, on a new line.
-func (d *Discipline) reprint(unread bool) {
+// autoReprint shows the unfinished line again, though REPRINT was not typed. It
+// announces itself with that character only if the screen can show it.
+func (d *Discipline) autoReprint() {
+	key := d.on.Cc[termios.VREPRINT]
+	if isControl(byte(key)) && !d.showsCaret(byte(key)) {
+		key = termios.Disabled
+	}
+	d.reprint(key, false)
+}
+
+// reprint echoes key, and shows the unfinished line, or everything unread, on a
+// new line.
+func (d *Discipline) reprint(key termios.Char, unread bool) {
 	if d.dialect.Rubout == RuboutReprint {
 		d.erasing = false
 	}
@@ -127,11 +138,14 @@ func (d *Discipline) reprint(unread bool) {
 		return
 	}
 	d.closeErasure()
-	if c := d.on.Cc[termios.VREPRINT]; c != termios.Disabled {
-		d.echoKey(byte(c))
+	if key != termios.Disabled {
+		d.echoKey(byte(key))
 	}
 	d.echo(opOutput, '\n')
 	d.showInput(unread)
+	if d.dialect.Rubout == RuboutReprint && (!unread || d.in.finished == 0) {
+		d.startColumn = 0 // ldterm takes NL to return the carriage, whatever the modes
+	}
 }
 
 // showInput echoes the unfinished line, or everything unread.

@@ -67,7 +67,11 @@ func (d *Discipline) receiveBreak() {
 	switch {
 	case d.iflag(termios.IGNBRK):
 	case d.iflag(termios.BRKINT):
+		stopped := d.flow.stopped
 		d.signal(Interrupt, !d.dialect.Faults.BreakObeysNOFLSH || !d.lflag(termios.NOFLSH))
+		if d.dialect.Faults.Resumes {
+			d.flow.stopped = stopped
+		}
 	default:
 		d.storeFault(0)
 	}

@@ -53,7 +53,7 @@ func (d *Discipline) putLineFeed(modes termios.OutputFlag) {
 
 func (d *Discipline) putReturn(modes termios.OutputFlag) {
 	switch {
-	case modes&termios.ONOCR != 0 && d.column == 0:
+	case modes&termios.ONOCR != 0 && d.column == 0 && (modes&termios.OCRNL == 0 || !d.dialect.NoCRCoversNL):
 	case modes&termios.OCRNL != 0:
 		d.putLineFeed(modes)
 		if modes&termios.ONLRET != 0 {

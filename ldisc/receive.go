@@ -176,10 +176,10 @@ func (d *Discipline) signal(e Event, flush bool) {
 
 // discardControl toggles FLUSHO at DISCARD, and clears it at any other key.
 func (d *Discipline) discardControl(c byte) bool {
-	if d.dialect.Lacks.Chars[termios.VDISCARD] || !d.mayAct(termios.VDISCARD) {
+	if d.dialect.Lacks.Chars[termios.VDISCARD] {
 		return false
 	}
-	key := d.is(c, termios.VDISCARD)
+	key := d.is(c, termios.VDISCARD) && d.mayAct(termios.VDISCARD)
 	if key {
 		d.resumeOnAny()
 	}
@@ -192,7 +192,7 @@ func (d *Discipline) discardControl(c byte) bool {
 			d.echoKey(c)
 		}
 		if d.plan.canonical && d.in.lineLen() > 0 {
-			d.reprint(false)
+			d.autoReprint()
 		}
 		d.setLocal(termios.FLUSHO, true)
 	}

@@ -20,7 +20,7 @@ func (d *Discipline) remove(start int, why Action) {
 		}
 	case style == RuboutReprint && d.fouled(start):
 		d.in.cutLine(start)
-		d.reprint(false)
+		d.autoReprint()
 		return
 	case d.in.line()[start] == '\t' && style != RuboutKeys:
 		d.rubTab(start)
@@ -29,7 +29,9 @@ func (d *Discipline) remove(start int, why Action) {
 			d.echoString("\b \b")
 		}
 	}
-	d.shown = max(0, d.shown-(d.in.lineLen()-start))
+	// Erasing past fouled input takes the count below zero, so that a later KILL
+	// still knows that the screen does not match the line.
+	d.shown -= d.in.lineLen() - start
 	d.in.cutLine(start)
 }
 
@@ -72,7 +74,7 @@ func (d *Discipline) killRubsOut() bool {
 // fouled reports whether program output lies where the character at start
 // should be rubbed out. A tab depends on the whole line before it.
 func (d *Discipline) fouled(start int) bool {
-	return d.shown == 0 || d.in.line()[start] == '\t' && d.shown < start
+	return d.shown <= 0 || d.in.line()[start] == '\t' && d.shown < start
 }
 
 // echoAsTyped echoes an editing key on a system that never rubs out.
@@ -115,7 +117,7 @@ func (d *Discipline) cells(char []byte) int {
 	case d.plan.wide && !isControl(c) && (len(char) > 1 || c > del):
 		return d.charWidth(char)
 	}
-	if _, pair := d.escapeCase(c); pair && d.dialect.Rubout != RuboutKeys {
+	if _, pair := d.escapeCase(c); pair && c != '\\' && d.dialect.Rubout != RuboutKeys {
 		return 2
 	}
 	return 1

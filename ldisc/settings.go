@@ -40,7 +40,7 @@ func (d *Discipline) SetAttr(a termios.Termios) {
 func (d *Discipline) switchMode() {
 	d.quoteNext, d.armed, d.erasing, d.shown = false, false, false, 0
 	d.in.unmarkLines(d.dialect.EOFIsNUL)
-	if n := d.in.Len(); n > 0 && d.plan.canonical {
+	if n := d.in.Len(); n > 0 && d.plan.canonical && !d.dialect.TypeaheadStartsLine {
 		if d.dialect.EOFIsNUL && d.in.Bytes()[n-1] == 0 {
 			d.in.finish(markEOF)
 		} else {

@@ -14,11 +14,7 @@ func (d *Discipline) store(c, key byte) Action {
 	d.push(c)
 	d.shown++
 	d.armed = c == '\\' && d.plan.canonical && d.plan.backslash
-	switch {
-	case !d.lflag(termios.ECHO):
-	case d.armed && d.dialect.BackslashQuotes == BackslashTyped:
-		d.echo(opLiteral, key) // XCASE must not double it
-	default:
+	if d.lflag(termios.ECHO) {
 		d.echoKey(key)
 	}
 	return Stored
