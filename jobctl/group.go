@@ -6,8 +6,8 @@ import (
 	"syscall"
 )
 
-// A group is a process group. It never changes session. A terminal may still
-// point to it after its last member has left.
+// A group is a process group. It changes session only while it is empty. A
+// terminal may still point to it after its last member has left.
 type group struct {
 	id      PID
 	session *session
@@ -68,6 +68,9 @@ func (p *Process) Setsid() error {
 		if p.table.groups[p.pid] != nil {
 			return fmt.Errorf("there is already a process group %d: %w", p.pid, syscall.EPERM)
 		}
+		if c := p.group.session.control; c != nil && !c.terminal.rules.ForegroundByPID {
+			p.own = nil // the terminal must not follow the id into the new session
+		}
 		// No child is in the new session. This walk happens once in p's life.
 		for child := range p.children.all {
 			child.countTie(-1)
@@ -122,7 +125,10 @@ func (p *Process) leadsSession() bool { return p.group.session.leader == p }
 
 // newSession returns the first, still empty, group of a session led by p.
 func (p *Process) newSession() *group {
-	p.own = &group{id: p.pid, session: &session{id: p.pid, leader: p}}
+	if p.own == nil {
+		p.own = &group{id: p.pid}
+	}
+	p.own.session = &session{id: p.pid, leader: p}
 	return p.own
 }
 

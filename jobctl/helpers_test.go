@@ -17,7 +17,7 @@ type login struct {
 }
 
 func newLogin(t *testing.T, rules Rules) *login {
-	l := &login{T: t, term: NewTerminal(rules, nil)}
+	l := &login{T: t, table: Table{Rules: rules}, term: NewTerminal(rules, nil)}
 	l.shell = l.start()
 	l.term.Open(l.shell, false)
 	return l

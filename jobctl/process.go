@@ -138,7 +138,8 @@ func (p *Process) AdoptOrphans() error {
 
 // Exit removes p from its table. A session leader's exit frees its terminal and
 // sends SIGHUP to the foreground group. Each group that the exit orphans gets
-// SIGHUP and then SIGCONT if it has a stopped member. The parent gets SIGCHLD.
+// SIGHUP and then SIGCONT if it has a stopped member; see
+// [Rules.OrphanHangupReachesAll]. The parent gets SIGCHLD.
 //
 // There are no zombies: exit statuses and wait(2) belong to the host. A second
 // Exit does nothing.
@@ -180,7 +181,11 @@ func (p *Process) Exit() {
 	for _, g := range loosened {
 		// A group listed twice has no stopped member the second time.
 		if g.orphaned() && g.stopped > 0 {
-			g.post(SIGHUP)
+			for q := range g.members.all {
+				if q.Stopped() || t.Rules.OrphanHangupReachesAll {
+					q.post(SIGHUP)
+				}
+			}
 			g.post(SIGCONT)
 		}
 	}

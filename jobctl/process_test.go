@@ -2,6 +2,7 @@ package jobctl
 
 import (
 	"math"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -69,16 +70,23 @@ func TestSetpgidAndSetsidErrors(t *testing.T) {
 }
 
 func TestNewlyOrphanedStoppedGroup(t *testing.T) {
-	l := newLogin(t, Linux())
-	require.NoError(t, l.shell.SetDisposition(Catch, SIGHUP, SIGCONT))
-	first, second := l.job(), l.fork(l.shell)
-	require.NoError(t, second.Setpgid(0, first.PID()))
-	l.fork(first).Signal(SIGTSTP)
-	l.fork(first)
-	first.Exit()
-	l.delivered("4 SIGTSTP stop")
-	second.Exit()
-	l.delivered("5 SIGHUP caught", "5 SIGCONT caught", "4 SIGCONT continue", "4 SIGHUP caught", "4 SIGCONT caught")
+	const stopped, running = "4 SIGCONT continue,4 SIGHUP caught,4 SIGCONT caught", "5 SIGCONT caught"
+	for name, want := range map[string]string{
+		"linux":   stopped + "," + running,
+		"hpux":    "5 SIGHUP caught," + running + "," + stopped,
+		"illumos": "5 SIGHUP caught," + running + "," + stopped,
+	} {
+		l := newLogin(t, systems[name])
+		require.NoError(t, l.shell.SetDisposition(Catch, SIGHUP, SIGCONT))
+		first, second := l.job(), l.fork(l.shell)
+		require.NoError(t, second.Setpgid(0, first.PID()))
+		l.fork(first).Signal(SIGTSTP)
+		l.fork(first)
+		first.Exit()
+		l.delivered("4 SIGTSTP stop")
+		second.Exit()
+		l.delivered(strings.Split(want, ",")...)
+	}
 }
 
 func TestReparenting(t *testing.T) {

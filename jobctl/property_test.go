@@ -110,7 +110,8 @@ func (c *chaos) violation() error {
 			continue
 		}
 		s := ctl.session
-		if s.control != ctl || s.leader == nil || s.leader.Terminal() != term || ctl.foreground.session != s {
+		if s.control != ctl || s.leader == nil || s.leader.Terminal() != term ||
+			ctl.foreground.session != s && !term.rules.ForegroundByPID {
 			return fmt.Errorf("session %d and its terminal disagree", s.id)
 		}
 	}

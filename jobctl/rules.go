@@ -19,6 +19,12 @@ type Rules struct {
 	// ExitRevokes hangs up the terminal's open files when the leader exits.
 	ExitRevokes bool
 
+	// OrphanHangupReachesAll sends the SIGHUP of a newly orphaned group to every
+	// member, as POSIX requires. Otherwise only the stopped members get it, as
+	// measured on Linux 6.18.44. SIGCONT goes to all either way. This switch is
+	// read from [Table.Rules], since it applies with or without a terminal.
+	OrphanHangupReachesAll bool
+
 	// VforkHoldsSignals treats a child of vfork that has not called exec as if
 	// it blocked SIGTTIN and SIGTTOU.
 	VforkHoldsSignals bool
@@ -47,7 +53,9 @@ type Rules struct {
 
 	// ForegroundByPID lets TIOCSPGRP name any process of the session, even one
 	// that leads no group yet, and fails it with ESRCH for an id that nothing has,
-	// 0 included. Otherwise it gives EINVAL for 0, and EPERM for the others.
+	// 0 included. Otherwise it gives EINVAL for 0, and EPERM for the others. The
+	// terminal's signals go to whichever group that process later leads, even in
+	// a new session.
 	ForegroundByPID bool
 	// TerminalCheckedFirst makes TIOCSPGRP report ENOTTY ahead of EINVAL.
 	TerminalCheckedFirst bool
@@ -65,7 +73,7 @@ func Linux() Rules {
 // HPUX returns the rules of termio(7) in HP-UX 9 and 11i.
 func HPUX() Rules {
 	return Rules{
-		SessionWide: true, CloseReleases: true, ExitRevokes: true,
+		SessionWide: true, CloseReleases: true, ExitRevokes: true, OrphanHangupReachesAll: true,
 		VforkHoldsSignals: true, PublicSession: true, VacantIsEACCES: true,
 	}
 }
@@ -73,7 +81,7 @@ func HPUX() Rules {
 // Illumos returns the rules of termio(4I) in illumos.
 func Illumos() Rules {
 	return Rules{
-		SessionWide: true, ModifyNeedsTOSTOP: true, HangupSuspends: true,
+		SessionWide: true, ModifyNeedsTOSTOP: true, HangupSuspends: true, OrphanHangupReachesAll: true,
 		PublicForeground: true, PublicSession: true, TerminalCheckedFirst: true,
 	}
 }

@@ -10,9 +10,13 @@ import (
 // A PID identifies a process, a process group or a session.
 type PID int32
 
-// A Table is the set of processes of one system. The zero Table is empty and
-// ready to use. It must not be copied after first use.
+// A Table is the set of processes of one system. The zero Table is empty,
+// follows Linux, and is ready to use. It must not be copied after first use.
 type Table struct {
+	// Rules supplies the switches that concern no terminal, which say so. Set it
+	// before the first Start.
+	Rules Rules
+
 	// mu guards the fields below, and every Process, group, session and control
 	// of the table. It is released by unlock.
 	mu        sync.Mutex
