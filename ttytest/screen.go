@@ -15,8 +15,8 @@ const screenKeep = 1 << 20
 // screen is the latest output. Its bytes never change once they are there, so a
 // search can go on without the lock.
 //
-//	  forgotten  |<------------------- text ------------------->|
-//	 ............|   matched   |     searched     |             |
+//	 forgotten  |<------------------- text ------------------->|
+//	............|   matched   |     searched     |             |
 type screen struct {
 	text              []byte
 	forgotten         int64
