@@ -12,6 +12,16 @@ import (
 type asyncState struct {
 	on    bool
 	owner *jobctl.Process
+	group jobctl.PID // if not 0, it gets SIGIO in the owner's name
+}
+
+// signal delivers SIGIO. The caller does not hold the lock.
+func (a asyncState) signal() {
+	if a.group != 0 {
+		_ = a.owner.Kill(-a.group, jobctl.SIGIO) // a group that has gone gets nothing
+	} else if a.owner != nil {
+		a.owner.Signal(jobctl.SIGIO)
+	}
 }
 
 func (t *Terminal) settleAsync() {
@@ -38,18 +48,28 @@ func (f *File) SetAsync(on bool) error {
 		r = termios.FIOSSAIOSTAT
 	}
 	return f.apply(r, func() {
-		f.t.rarely().async.on = on
+		a := &f.t.rarely().async
+		switch {
+		case !f.t.dialect.AsyncForeground:
+		case !on && a.on: // the next program to ask starts afresh
+			*a = asyncState{}
+		case on && a.owner == nil && f.proc != nil:
+			a.owner = f.proc
+			a.group, _ = f.t.rare.jobs.Foreground(nil) // a query: see hasSession
+		}
+		a.on = on
 		f.t.seen.readable = f.t.ld.Readable()
 	})
 }
 
-// Owner returns the process that gets SIGIO (FIOGSAIOOWN), or 0 if there is none.
+// Owner returns the process that gets SIGIO (FIOGSAIOOWN), minus the group's id
+// if a group does, or 0 if there is none.
 func (f *File) Owner() (jobctl.PID, error) {
-	owner, err := query(f, termios.FIOGSAIOOWN, func() *jobctl.Process { return f.t.rarely().async.owner })
-	if owner == nil {
-		return 0, err
+	a, err := query(f, termios.FIOGSAIOOWN, func() asyncState { return f.t.rarely().async })
+	if a.owner == nil || a.group != 0 {
+		return -a.group, err
 	}
-	return owner.PID(), nil
+	return a.owner.PID(), nil
 }
 
 // SetOwner names the process that gets SIGIO (FIOSSAIOOWN). It fails with ESRCH
@@ -62,7 +82,8 @@ func (f *File) SetOwner(pid jobctl.PID) error {
 	}
 	return f.request(termios.FIOSSAIOOWN, func(*call) error {
 		if err == nil {
-			f.t.rarely().async.owner = owner
+			a := &f.t.rarely().async
+			a.owner, a.group = owner, 0
 		}
 		return err
 	})

@@ -42,7 +42,8 @@ type Dialect struct {
 	CRTSCTSThrottles bool
 	// SoftCarrierIsCLOCAL makes the soft-carrier flag another name for CLOCAL.
 	SoftCarrierIsCLOCAL bool
-	// AsyncForeground sends SIGIO to the foreground group until an owner is set.
+	// AsyncForeground sends SIGIO, unless an owner is set, to the group that was
+	// in the foreground when it was turned on, or failing that to the caller.
 	// Otherwise the owner is at first the first process to open the terminal.
 	AsyncForeground bool
 	// InjectErrno is what Inject fails with on another session's terminal.

@@ -185,16 +185,16 @@ func (t *Terminal) unlockAndDeliver() {
 	}
 	watchers := t.watchers
 	var jobs *jobctl.Terminal
-	var owner *jobctl.Process
+	var async asyncState
 	var trace *tracer
 	if r := t.rare; r != nil {
-		jobs, owner, trace = r.jobs, r.async.owner, r.trace
+		jobs, async, trace = r.jobs, r.async, r.trace
 	}
 	t.mu.Unlock()
 
 	trace.flush()
 	if jobs != nil {
-		t.signalProcesses(jobs, owner, events)
+		t.signalProcesses(jobs, async, events)
 	}
 	for _, e := range events {
 		if e.Kind == Signaled && t.onSignal != nil {

@@ -151,7 +151,7 @@ func (t *Terminal) signalling() bool { return t.rare != nil && t.rare.signalling
 
 // signalProcesses gives the signals among events to the processes they are for.
 // The caller does not hold the lock.
-func (t *Terminal) signalProcesses(jobs *jobctl.Terminal, owner *jobctl.Process, events []Event) {
+func (t *Terminal) signalProcesses(jobs *jobctl.Terminal, async asyncState, events []Event) {
 	n := 0
 	for _, e := range events {
 		if e.Kind != Signaled {
@@ -161,9 +161,9 @@ func (t *Terminal) signalProcesses(jobs *jobctl.Terminal, owner *jobctl.Process,
 		switch {
 		case e.Signal == jobctl.SIGHUP:
 			jobs.Hangup()
-		case e.Signal == jobctl.SIGIO && owner != nil:
-			owner.Signal(e.Signal)
-		case e.Signal != jobctl.SIGIO || t.dialect.AsyncForeground:
+		case e.Signal == jobctl.SIGIO:
+			async.signal()
+		default:
 			jobs.Signal(e.Signal)
 		}
 	}

@@ -147,6 +147,14 @@ func TestJobScenariosMatchKernel(t *testing.T) {
 			sh TIOCSPGRP job; sh TIOCNOTTY => job caught [SIGHUP SIGCONT]
 			job open tty => job ENXIO
 			sh open a; job TIOCGPGRP => job ENOTTY`,
+		"SIGIO stays with the group that was in the foreground": jobStarted + `
+			job catch IO; job fork kid; sh TIOCSPGRP job; job FIOASYNC 1
+			line enter => kid caught [SIGIO]
+			sh TIOCSPGRP sh; sh read; line enter => job caught [SIGIO]
+			sh read; job FIOASYNC 0; line enter => job caught []`,
+		"SIGIO goes to the caller if there is no foreground": `
+			init fork p; p catch IO; p open a; p fork kid; p FIOASYNC 1
+			line enter => p caught [SIGIO]`,
 		"bg and fg": jobStarted + `
 			job read => job stopped
 			sh kill -job CONT => job stopped

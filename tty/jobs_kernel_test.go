@@ -148,15 +148,10 @@ func (k *jobKernel) play(scenario string) {
 func (k *jobKernel) onLine(s *jobStep) {
 	a := k.ptys["a"]
 	switch s.verb {
-	case "key": // the signal is sent before the echo
-		_, err := a.master.Write([]byte{s.words[0][1] & 0x1f})
-		require.NoError(k.t, err)
-		for screen, buf := "", make([]byte, 256); !strings.Contains(screen, s.words[0]); {
-			k.awaitInput(int(a.master.Fd()))
-			n, err := a.master.Read(buf)
-			require.NoError(k.t, err)
-			screen += string(buf[:n])
-		}
+	case "key":
+		k.press(s.words[0][1]&0x1f, s.words[0])
+	case "enter":
+		k.press('\r', "\r\n")
 	case "tostop":
 		attr := *jobTermios
 		attr.Lflag |= unix.TOSTOP
@@ -170,6 +165,23 @@ func (k *jobKernel) onLine(s *jobStep) {
 	default:
 		k.t.Fatalf("unknown step %q", s.text)
 	}
+}
+
+// press types a key, and returns when the kernel has finished with it.
+func (k *jobKernel) press(key byte, echo string) {
+	a := k.ptys["a"]
+	_, err := a.master.Write([]byte{key})
+	require.NoError(k.t, err)
+	for screen, buf := "", make([]byte, 256); !strings.Contains(screen, echo); {
+		k.awaitInput(int(a.master.Fd()))
+		n, err := a.master.Read(buf)
+		require.NoError(k.t, err)
+		screen += string(buf[:n])
+	}
+	// SIGIO comes after the echo, but setting the modes waits for input in hand.
+	attr, err := unix.IoctlGetTermios(int(a.slave.Fd()), unix.TCGETS)
+	require.NoError(k.t, err)
+	require.NoError(k.t, unix.IoctlSetTermios(int(a.slave.Fd()), unix.TCSETS, attr))
 }
 
 // begin starts a step's call, which may stop or kill the puppet before it ends.

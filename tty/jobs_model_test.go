@@ -96,6 +96,9 @@ func (m *jobModel) onLine(s *jobStep, index int) {
 	case "key":
 		_, err := a.Line().Write([]byte{s.words[0][1] & 0x1f})
 		require.NoError(m.t, err)
+	case "enter":
+		_, err := a.Line().Write([]byte("\r"))
+		require.NoError(m.t, err)
 	case "tostop":
 		attr := a.Attr()
 		attr.Lflag |= termios.TOSTOP

@@ -88,6 +88,7 @@ var puppetHandlers = map[jobctl.Signal]func(){
 	jobctl.SIGHUP: puppetHUP, jobctl.SIGINT: puppetINT, jobctl.SIGQUIT: puppetQUIT,
 	jobctl.SIGCHLD: puppetCHLD, jobctl.SIGCONT: puppetCONT, jobctl.SIGTSTP: puppetTSTP,
 	jobctl.SIGTTIN: puppetTTIN, jobctl.SIGTTOU: puppetTTOU, jobctl.SIGWINCH: puppetWINCH,
+	jobctl.SIGIO: puppetIO,
 }
 
 //go:nosplit
@@ -125,6 +126,10 @@ func puppetTTOU() { puppetReport(jobctl.SIGTTOU) }
 //go:nosplit
 //go:norace
 func puppetWINCH() { puppetReport(jobctl.SIGWINCH) }
+
+//go:nosplit
+//go:norace
+func puppetIO() { puppetReport(jobctl.SIGIO) }
 
 // puppetAction returns the kernel's struct sigaction for a disposition.
 func puppetAction(sig jobctl.Signal, d jobctl.Disposition) [4]uint64 {

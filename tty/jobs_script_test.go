@@ -27,7 +27,7 @@ import (
 //	P default|ignore|catch|block|unblock SIG...
 //	P open a|b|tty [noctty]     later calls use this file, which is non-blocking
 //	P read | write | REQUEST [ID]
-//	line key ^C | tostop | resize | hangup     all on terminal a
+//	line key ^C | enter | tostop | resize | hangup     all on terminal a
 //
 // An ID is a number, a process's name, or -name. A step may end in "=> TEXT",
 // which must appear in what the kernel did, to show that the step tests what it
@@ -97,6 +97,7 @@ var (
 		"TIOCGWINSZ": {unix.TIOCGWINSZ, unix.Winsize{}, false}, "TIOCSWINSZ": {unix.TIOCSWINSZ, unix.Winsize{Row: 1}, false},
 		"TIOCGPGRP": {unix.TIOCGPGRP, int32(0), false}, "TIOCSPGRP": {unix.TIOCSPGRP, int32(0), false},
 		"TIOCGSID": {unix.TIOCGSID, int32(0), false}, "TIOCSCTTY": {unix.TIOCSCTTY, int32(0), true},
+		"FIOASYNC":  {0x5452, int32(0), false},
 		"TIOCNOTTY": {unix.TIOCNOTTY, int32(0), true},
 	}
 )
