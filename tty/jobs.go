@@ -158,10 +158,10 @@ func (t *Terminal) signalProcesses(jobs *jobctl.Terminal, async asyncState, even
 			continue
 		}
 		n++
-		switch {
-		case e.Signal == jobctl.SIGHUP:
+		switch e.Signal {
+		case jobctl.SIGHUP:
 			jobs.Hangup()
-		case e.Signal == jobctl.SIGIO:
+		case jobctl.SIGIO:
 			async.signal()
 		default:
 			jobs.Signal(e.Signal)
