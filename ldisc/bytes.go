@@ -51,17 +51,26 @@ const (
 	highBits = 0x8080808080808080
 )
 
+// controlsIn returns the high bit of each control byte of a word.
+func controlsIn(p []byte) uint64 {
+	// In each byte, the low seven bits plus one wrap DEL to 0 and leave the other
+	// controls at or below ' '; adding 0x5f then sets the high bit of everything
+	// else. No sum carries into the next byte.
+	w := binary.LittleEndian.Uint64(p)
+	shifted := (w&^highBits + lowBits) &^ highBits
+	return ^(shifted + 0x5f*lowBits | w) & highBits
+}
+
 // printableRun returns the length of the prefix of p that has no control byte.
 func printableRun(p []byte) int {
 	n := 0
-	for ; n+8 <= len(p); n += 8 {
-		// In each byte, the low seven bits plus one wrap DEL to 0 and leave the
-		// other controls at or below ' '; adding 0x5f then sets the high bit of
-		// everything else. No sum carries into the next byte.
-		w := binary.LittleEndian.Uint64(p[n:])
-		shifted := (w&^highBits + lowBits) &^ highBits
-		if controls := ^(shifted + 0x5f*lowBits | w) & highBits; controls != 0 {
-			return n + bits.TrailingZeros64(controls)/8
+	for ; n <= len(p)-16; n += 16 {
+		pair := (*[16]byte)(p[n : n+16])
+		if first, second := controlsIn(pair[:8]), controlsIn(pair[8:]); first|second != 0 {
+			if first != 0 {
+				return n + bits.TrailingZeros64(first)/8
+			}
+			return n + 8 + bits.TrailingZeros64(second)/8
 		}
 	}
 	for n < len(p) && !isControl(p[n]) {

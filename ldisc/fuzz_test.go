@@ -243,9 +243,9 @@ func readAll(d *Discipline, keys []byte, piece int) (all []byte) {
 
 func TestWordScansMatchByteScans(t *testing.T) {
 	for c := range 256 {
-		for at := range 19 {
+		for at := range 35 {
 			for _, fill := range []byte{'a', ' ', '~', 0x9f, 0xff} {
-				p := bytes.Repeat([]byte{fill}, 19)
+				p := bytes.Repeat([]byte{fill}, 35)
 				p[at] = byte(c)
 				run, continuations := len(p), 0
 				if isControl(byte(c)) {

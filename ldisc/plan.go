@@ -1,6 +1,10 @@
 package ldisc
 
-import "github.com/softty/softty/termios"
+import (
+	"slices"
+
+	"github.com/softty/softty/termios"
+)
 
 // plan is what the settings imply, worked out once when they change.
 type plan struct {
@@ -10,6 +14,10 @@ type plan struct {
 	// plainOnly turns off every fast path. Tracing needs it, and the tests
 	// compare the fast paths with it.
 	plainOnly bool
+
+	// plainNL and plainCR say that the key does nothing but end the line with
+	// NL, which is echoed as CR NL if the text is echoed.
+	plainNL, plainCR bool
 
 	canonical bool // input is edited and read by the line
 	backslash bool // a backslash quotes
@@ -38,6 +46,10 @@ func (d *Discipline) makePlan() {
 	p.double = d.iflag(termios.PARMRK) && (dl.Faults.DoubleUnderIGNPAR || !d.iflag(termios.IGNPAR))
 	p.wide = d.width != nil && d.iflag(termios.IUTF8)
 	p.sizeMask = 0xff >> (3 - (d.on.Cflag&termios.CSIZE)/termios.CS6)
+
+	plainEnd := d.linesEndPlainly()
+	p.plainNL = plainEnd && !d.iflag(termios.INLCR)
+	p.plainCR = plainEnd && d.iflag(termios.ICRNL) && !d.iflag(termios.IGNCR)
 
 	p.special = d.specialBytes()
 	switch {
@@ -81,6 +93,18 @@ func (d *Discipline) specialBytes() (s byteSet) {
 	}
 	return s
 }
+
+func (d *Discipline) linesEndPlainly() bool {
+	if !d.plan.canonical || slices.Contains(d.on.Cc[:], '\r') || slices.Contains(d.on.Cc[:], '\n') {
+		return false
+	}
+	if d.lflag(termios.ECHO) {
+		return d.on.Oflag&^termios.TABDLY == termios.OPOST|termios.ONLCR
+	}
+	return !d.lflag(termios.ECHONL)
+}
+
+func (p *plan) endsLine(c byte) bool { return c == '\r' && p.plainCR || c == '\n' && p.plainNL }
 
 // mayAct reports whether the modes give the special character i a meaning.
 func (d *Discipline) mayAct(i termios.CharIndex) bool {

@@ -12,7 +12,7 @@ func (d *Discipline) receiveBatch(p []byte) {
 	d.beginEcho(p)
 	for len(p) > 0 {
 		if !d.plan.special.has(p[0]) {
-			if n := d.receiveRun(p); n > 0 {
+			if n := d.receiveRuns(p); n > 0 {
 				p = p[n:]
 				continue
 			}
@@ -26,35 +26,6 @@ func (d *Discipline) receiveBatch(p []byte) {
 	if d.held.active {
 		d.endEcho()
 	}
-}
-
-// receiveRun stores and echoes the ordinary bytes at the start of p, when the
-// state gives none of them a meaning, and returns their number.
-func (d *Discipline) receiveRun(p []byte) int {
-	if d.plan.plainOnly || d.quoteNext || d.erasing || d.held.active || d.flow.stopped ||
-		d.lflag(termios.FLUSHO|termios.PENDIN) || d.quoting() {
-		return 0
-	}
-	room := d.maxInput - d.in.Len()
-	if d.plan.canonical {
-		room = min(room, d.maxCanon-d.in.lineLen())
-	}
-	echo := d.lflag(termios.ECHO)
-	if echo {
-		room = min(room, d.EchoRoom())
-	}
-	if room <= 0 {
-		return 0
-	}
-	run := p[:d.plan.ordinaryRun(p[:min(len(p), room)])]
-	d.noteStart()
-	d.in.Append(run)
-	d.in.started = true
-	d.shown += len(run)
-	if echo {
-		d.putPrintable(run, d.on.Oflag)
-	}
-	return len(run)
 }
 
 // receive is the plain path for one good byte.

@@ -29,7 +29,7 @@ func (f *File) SendBreak(length time.Duration) error {
 		}
 		for end := time.Now().Add(length); !expired(end); {
 			c.noteStops() // a stop does not restart a break
-			if err := c.waitInRequest(0, end); err != nil && !errors.Is(err, errRestart) {
+			if err := c.waitInRequest(anyChange, end); err != nil && !errors.Is(err, errRestart) {
 				return err
 			}
 		}

@@ -87,7 +87,7 @@ func (c *call) access(op jobctl.Op, deadline *time.Time) error {
 			if err := c.check(*deadline); err != nil {
 				return err
 			}
-			t.wait(0, *deadline)
+			t.wait(anyChange, *deadline)
 		}
 		if c.interrupted() && (signalled || f.proc.Stopped() || f.proc.Killed() != 0 || f.proc.Exited()) {
 			return syscall.EINTR

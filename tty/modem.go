@@ -120,7 +120,7 @@ func (f *File) WaitModem(lines termios.Modem) error {
 			if f.disconnected() {
 				return syscall.EIO
 			}
-			if err := c.waitInRequest(0, time.Time{}); *changed&lines != 0 {
+			if err := c.waitInRequest(anyChange, time.Time{}); *changed&lines != 0 {
 				return nil
 			} else if err != nil {
 				return err

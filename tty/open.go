@@ -55,7 +55,7 @@ func (f *File) open(flags OpenFlag, privileged bool) error {
 		if c.interrupted() {
 			return syscall.EINTR
 		}
-		t.wait(0, time.Time{})
+		t.wait(anyChange, time.Time{})
 	}
 	if t.opens == 0 && f.proc != nil && !t.dialect.AsyncForeground {
 		t.rarely().async.owner = f.proc

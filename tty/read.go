@@ -46,6 +46,16 @@ func (c *call) read(p []byte) (int, error) {
 	if f.desc.flags != 0 || f.desc.snbio {
 		return f.readNow(p)
 	}
+	if t.lflag&termios.ICANON != 0 && !t.reading && !t.signalling() {
+		// A line that is already there needs no turn and no timer.
+		if n, ok := t.ld.Take(p); ok {
+			t.refill()
+			if n == 0 {
+				return 0, io.EOF
+			}
+			return n, nil
+		}
+	}
 	for t.reading {
 		c.wait(readTurn, f.deadlines.read)
 		if err := c.checkWaitingRead(); err != nil {

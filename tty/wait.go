@@ -5,36 +5,49 @@ import (
 	"time"
 )
 
-// condition is a set of things that a blocked call can wait for. Each is a
-// function of the terminal's state, tested whenever the lock is released, so no
-// change can forget to wake anyone. Closing, hanging up and the like wake all.
-type condition uint16
+// condition is what a blocked call waits for. Each is a function of the
+// terminal's state, tested whenever the lock is released, so no change can
+// forget to wake anyone. Closing, hanging up and the like wake all.
+type condition uint8
 
 const (
-	hasInput     condition = 1 << iota // a File can take input
-	hasOutput                          // the line can read
-	outputRoom                         // a File can write
-	inputRoom                          // the blocked Line.Write is done, or can feed a good deal
-	faultRoom                          // a break or a bad byte would fit
-	echoCaughtUp                       // the blocked Line.Write is done, or the screen has been read
-	drained                            // all output has been sent
+	anyChange    condition = iota // only what wakes all
+	hasInput                      // a File can take input
+	hasOutput                     // the line can read
+	outputRoom                    // a File can write
+	inputRoom                     // the blocked Line.Write is done, or can feed a good deal
+	faultRoom                     // a break or a bad byte would fit
+	echoCaughtUp                  // the blocked Line.Write is done, or the screen has been read
+	drained                       // all output has been sent
 	readTurn
 	writeTurn
 	typeTurn
 )
 
-// holds reports whether any condition in c is true.
 func (t *Terminal) holds(c condition) bool {
-	return c&hasInput != 0 && t.ld.HasInput() && !t.signalling() ||
-		c&hasOutput != 0 && t.screenReady() ||
-		c&outputRoom != 0 && t.ld.Writable() ||
-		c&inputRoom != 0 && (len(t.typed) == 0 || t.worthFeeding()) ||
-		c&faultRoom != 0 && !t.typing && t.faultFits() ||
-		c&echoCaughtUp != 0 && (len(t.typed) == 0 || !t.echoBacklog()) ||
-		c&drained != 0 && t.isDrained() ||
-		c&readTurn != 0 && !t.reading ||
-		c&writeTurn != 0 && !t.writing ||
-		c&typeTurn != 0 && !t.typing
+	switch c {
+	case hasInput:
+		return t.ld.HasInput() && !t.signalling()
+	case hasOutput:
+		return t.screenReady()
+	case outputRoom:
+		return t.ld.Writable()
+	case inputRoom:
+		return len(t.typed) == 0 || t.worthFeeding()
+	case faultRoom:
+		return !t.typing && t.faultFits()
+	case echoCaughtUp:
+		return len(t.typed) == 0 || !t.echoBacklog()
+	case drained:
+		return t.isDrained()
+	case readTurn:
+		return !t.reading
+	case writeTurn:
+		return !t.writing
+	case typeTurn:
+		return !t.typing
+	}
+	return false
 }
 
 // waiter is one blocked call. Waiters are pooled, so an idle terminal has none

@@ -4,6 +4,7 @@ package queue
 import (
 	"math/bits"
 	"sync"
+	"unsafe"
 )
 
 // Queue is a first-in, first-out queue whose bytes are always contiguous. The
@@ -17,7 +18,6 @@ import (
 // reveals nothing of its last owner.
 type Queue struct {
 	buf  []byte
-	box  *[]byte // buf as the pool holds it, so that returning it allocates nothing
 	head int32
 
 	// Secret makes the queue zero every byte that it lets go of.
@@ -32,6 +32,8 @@ const (
 	pooledShift   = 20
 )
 
+// pools[k] holds buffers of 1<<k bytes, each as a pointer to its first byte,
+// because putting a slice in a pool would allocate.
 var pools [pooledShift + 1]sync.Pool
 
 // Len returns the number of queued bytes.
@@ -103,8 +105,8 @@ func (q *Queue) wipe(p []byte) {
 func (q *Queue) emptied() {
 	q.buf, q.head = q.buf[:0], 0
 	if cap(q.buf) > smallest {
-		release(q.box)
-		q.buf, q.box = nil, nil
+		release(q.buf)
+		q.buf = nil
 	}
 }
 
@@ -118,28 +120,25 @@ func (q *Queue) grow(n int) {
 		q.buf, q.head = q.buf[:len(old)], 0
 		return
 	}
-	box := acquire(max(len(old)+n, 2*cap(q.buf), smallest))
-	q.buf, q.head = append((*box)[:0], old...), 0
+	bigger := append(acquire(max(len(old)+n, 2*cap(q.buf), smallest)), old...)
 	q.wipe(old)
-	if q.box != nil {
-		release(q.box)
-	}
-	q.box = box
+	release(q.buf)
+	q.buf, q.head = bigger, 0
 }
 
-func acquire(size int) *[]byte {
+// acquire returns an empty buffer with room for size bytes.
+func acquire(size int) []byte {
 	shift := bits.Len(uint(size - 1))
 	if shift <= pooledShift {
-		if box, ok := pools[shift].Get().(*[]byte); ok {
-			return box
+		if first, ok := pools[shift].Get().(*byte); ok {
+			return unsafe.Slice(first, 1<<shift)[:0]
 		}
 	}
-	buf := make([]byte, 1<<shift)
-	return &buf
+	return make([]byte, 0, 1<<shift)
 }
 
-func release(box *[]byte) {
-	if shift := bits.Len(uint(len(*box) - 1)); shift <= pooledShift {
-		pools[shift].Put(box)
+func release(buf []byte) {
+	if shift := bits.TrailingZeros(uint(cap(buf))); shift <= pooledShift {
+		pools[shift].Put(unsafe.SliceData(buf))
 	}
 }
