@@ -70,7 +70,7 @@ func (t *Terminal) SetAttr(a termios.Termios) error {
 func checkAttr(a *termios.Termios) error {
 	for i, c := range a.Cc {
 		if c < termios.Disabled || c > 0xff {
-			return fmt.Errorf("Cc[%d] is %d, neither a byte nor termios.Disabled: %w", i, c, syscall.EINVAL)
+			return fmt.Errorf("special character %d is %d, neither a byte nor termios.Disabled: %w", i, c, syscall.EINVAL)
 		}
 	}
 	return nil

@@ -27,7 +27,7 @@ func (l *Line) Read(p []byte) (int, error) {
 			return 0, err
 		}
 		s := t.serialOrNil()
-		n := 0
+		var n int
 		switch {
 		case s == nil:
 			n = t.ld.ReadOutput(p)

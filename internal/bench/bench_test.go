@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -8,13 +9,13 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-var loads = map[string]Load{"cooked": CookedInput, "output": Output, "raw": RawInput, "key": KeyToEcho}
+var loads = map[string]Load{"cooked": CookedInput, "output": Output, "raw": RawInput, "key": KeyToEcho, "key across": KeyToEchoAcross}
 
 // The loads check their own bytes, so running them small is a test of both.
 func TestLoadsDeliverEveryByte(t *testing.T) {
 	for name, load := range loads {
 		lines := 50_000
-		if name == "key" {
+		if strings.HasPrefix(name, "key") {
 			lines = 100
 		}
 		_, err := load(Software, lines)

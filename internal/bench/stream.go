@@ -184,3 +184,30 @@ func receive(r io.Reader, want, buf []byte) error {
 	}
 	return err
 }
+
+// KeyToEchoAcross is KeyToEcho with the screen read on a second goroutine, which
+// tells the first when it may type again. No line is ended.
+func KeyToEchoAcross(open Opener, lines int) (float64, error) {
+	p, err := open(false)
+	if err != nil {
+		return 0, err
+	}
+	keys, key, echoed := lines*lineSize, []byte{'x'}, make(chan error, 1)
+	go func() {
+		buf := make([]byte, bufferSize)
+		for range keys {
+			err := receive(p.Line, key, buf)
+			if echoed <- err; err != nil {
+				return
+			}
+		}
+	}()
+	start := time.Now()
+	for i := 0; i < keys && err == nil; i++ {
+		if _, err = p.Line.Write(key); err == nil {
+			err = <-echoed
+		}
+	}
+	mean := float64(time.Since(start)) / float64(keys)
+	return mean, errors.Join(err, p.Close())
+}
