@@ -1,0 +1,224 @@
+//go:build linux && !(mips || mipsle || mips64 || mips64le || ppc || ppc64 || ppc64le || sparc64)
+
+package testpty
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/softty/softty/internal/outcome"
+	"github.com/softty/softty/termios"
+	"github.com/softty/softty/transcript"
+)
+
+func playOnce(c transcript.Case) (transcript.Case, error) {
+	runtime.LockOSThread() // for ptrace
+	defer runtime.UnlockOSThread()
+	k, err := openKernel()
+	if err != nil {
+		return transcript.Case{}, fmt.Errorf("%s:%d: %w", c.File, c.Line, err)
+	}
+	defer k.close()
+	c.Steps = slices.Clone(c.Steps)
+	for i := range c.Steps {
+		s := &c.Steps[i]
+		if err = k.do(s.Action); err == nil {
+			err = k.settle()
+		}
+		if err != nil {
+			return transcript.Case{}, fmt.Errorf("%s:%d: %s: %w", c.File, s.Line, s.Verb, err)
+		}
+		s.Results = k.out.Take()
+	}
+	return c, nil
+}
+
+// kernel is the line and the program around one pty.
+type kernel struct {
+	pair
+	marker  pair // see awaitWorker
+	catcher catcher
+	reader  *reader
+	out     outcome.Outcome
+	buf     [4096]byte
+
+	input, output []byte // what the master and the slave have yet to write
+}
+
+func openKernel() (k *kernel, err error) {
+	k = new(kernel)
+	if k.pair, err = openPair(unix.O_NONBLOCK); err != nil {
+		return nil, err
+	}
+	if k.marker, err = openPair(unix.O_NONBLOCK); err == nil {
+		if k.catcher, err = startCatcher(k.slave); err == nil {
+			return k, nil
+		}
+		k.marker.close()
+	}
+	k.pair.close()
+	return nil, err
+}
+
+func (k *kernel) close() {
+	k.catcher.close()
+	k.marker.close()
+	k.pair.close()
+	if k.reader != nil {
+		<-k.reader.done // the hangup ends it
+	}
+}
+
+var (
+	queues = map[string]int{"in": unix.TCIFLUSH, "out": unix.TCOFLUSH, "both": unix.TCIOFLUSH}
+	flows  = map[string]int{"ooff": unix.TCOOFF, "oon": unix.TCOON, "ioff": unix.TCIOFF, "ion": unix.TCION}
+)
+
+func (k *kernel) do(a transcript.Action) (err error) {
+	switch a.Verb {
+	case transcript.Dialect:
+		if a.Text != "linux" {
+			return fmt.Errorf("the kernel plays only linux, not %s", a.Text)
+		}
+	case transcript.Stty:
+		return k.stty(strings.Split(a.Text, " "))
+	case transcript.Type:
+		for i := 0; i < len(a.Text) && err == nil; i++ {
+			k.input = append(k.input, a.Text[i])
+			err = k.settle()
+		}
+	case transcript.Paste:
+		k.input = append(k.input, a.Text...)
+	case transcript.Write:
+		k.output = append(k.output, a.Text...)
+	case transcript.Read:
+		return k.read(min(a.N, outcome.MaxRead))
+	case transcript.Await:
+		if k.reader != nil {
+			return errors.New("the previous blocking read has not finished")
+		}
+		k.reader, err = startReader(k.path, min(a.N, outcome.MaxRead))
+	case transcript.Wait:
+		time.Sleep(a.Time)
+	case transcript.Inq:
+		var n uint32
+		n, err = unix.IoctlGetUint32(k.slave, unix.TIOCINQ)
+		k.out.Count(int(n))
+	case transcript.Flush:
+		if a.Text != "out" {
+			k.input = nil
+		}
+		return unix.IoctlSetInt(k.slave, unix.TCFLSH, queues[a.Text])
+	case transcript.Flow:
+		return unix.IoctlSetInt(k.slave, unix.TCXONC, flows[a.Text])
+	default:
+		return errors.New("a kernel pty cannot receive breaks or bad bytes")
+	}
+	return err
+}
+
+func (k *kernel) stty(words []string) error {
+	u, err := unix.IoctlGetTermios(k.slave, unix.TCGETS2)
+	if err != nil {
+		return err
+	}
+	attr := termios.FromUnix(u)
+	if err := attr.Stty(words...); err != nil {
+		return err
+	}
+	return unix.IoctlSetTermios(k.slave, unix.TCSETS2, attr.Unix())
+}
+
+func (k *kernel) read(size int) error {
+	buf := make([]byte, size)
+	n, err := unix.Read(k.slave, buf)
+	if errors.Is(err, unix.EAGAIN) {
+		k.out.Results = append(k.out.Results, outcome.Again)
+		return nil
+	}
+	k.out.Data(buf[:max(n, 0)])
+	return err
+}
+
+// settle lets everything that was waiting go on, until nothing more can.
+func (k *kernel) settle() error {
+	for quiet := 0; quiet < 2; quiet++ {
+		before := [...]int{len(k.input), len(k.output), len(k.out.Screen), len(k.out.Results)}
+		err := errors.Join(offer(k.master, &k.input), offer(k.slave, &k.output),
+			k.awaitWorker(), k.pollReader(), k.takeScreen())
+		if err != nil {
+			return err
+		}
+		if before != [...]int{len(k.input), len(k.output), len(k.out.Screen), len(k.out.Results)} {
+			quiet = 0
+		}
+	}
+	signals, err := k.catcher.take()
+	k.out.Signals = append(k.out.Signals, signals...)
+	return err
+}
+
+func offer(fd int, p *[]byte) error {
+	if len(*p) == 0 {
+		return nil
+	}
+	n, err := unix.Write(fd, *p)
+	*p = (*p)[max(n, 0):]
+	return unlessBusy(err)
+}
+
+func unlessBusy(err error) error {
+	if errors.Is(err, unix.EAGAIN) || errors.Is(err, unix.EINTR) {
+		return nil
+	}
+	return err
+}
+
+// awaitWorker waits for the kernel's worker to process what the master wrote.
+//
+// A poll does that, but only while nothing is readable. Otherwise we send a
+// byte through a second pty and wait for that: work starts in order, so ours has
+// then begun, and FIONREAD waits for a batch that has begun.
+func (k *kernel) awaitWorker() error {
+	n, err := unix.Poll([]unix.PollFd{{Fd: int32(k.slave), Events: unix.POLLIN}}, 0)
+	if n == 0 {
+		return err
+	}
+	if _, err := unix.Write(k.marker.slave, []byte{'.'}); err != nil {
+		return err
+	}
+	if _, err := unix.Read(k.marker.master, k.buf[:]); unlessBusy(err) != nil {
+		return err
+	}
+	_, err = unix.IoctlGetUint32(k.slave, unix.TIOCINQ)
+	return err
+}
+
+// takeScreen reads the master dry. A read waits for the worker before it fails.
+func (k *kernel) takeScreen() error {
+	for {
+		n, err := unix.Read(k.master, k.buf[:])
+		if n <= 0 {
+			return unlessBusy(err)
+		}
+		k.out.Screen = append(k.out.Screen, k.buf[:n]...)
+	}
+}
+
+func (k *kernel) pollReader() error {
+	if k.reader == nil {
+		return nil
+	}
+	done, err := k.reader.finished()
+	if done {
+		k.out.Data(k.reader.data)
+		k.reader = nil
+	}
+	return err
+}

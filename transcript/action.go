@@ -1,0 +1,147 @@
+package transcript
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/softty/softty/internal/outcome"
+	"github.com/softty/softty/ldisc"
+	"github.com/softty/softty/termios"
+)
+
+// Verb is the first word of an action.
+type Verb string
+
+// The verbs. Each comment names the field of [Action] that holds the argument.
+const (
+	Dialect Verb = "dialect" // Text names the dialect; first action only
+	Stty    Verb = "stty"    // Text holds stty's words
+	Type    Verb = "type"    // Text arrives a byte at a time
+	Paste   Verb = "paste"   // Text arrives in one piece
+	Write   Verb = "write"   // the program writes Text
+	Read    Verb = "read"    // the program reads up to N bytes with O_NONBLOCK
+	Await   Verb = "await"   // the program starts a blocking read of up to N bytes
+	Wait    Verb = "wait"    // Time passes
+	Inq     Verb = "inq"     // FIONREAD
+	Flush   Verb = "flush"   // tcflush; Text is in, out or both
+	Flow    Verb = "flow"    // tcflow; Text is ooff, oon, ioff or ion
+	Break   Verb = "break"   // a break arrives
+	Parity  Verb = "parity"  // each byte of Text arrives with a parity error
+	Framing Verb = "framing" // each byte of Text arrives with a framing error
+)
+
+// Action is one thing done to a terminal.
+type Action struct {
+	Verb Verb
+	Text string
+	N    int
+	Time time.Duration
+}
+
+var (
+	dialects = map[string]func() *ldisc.Dialect{
+		"linux": ldisc.Linux, "hpux9": ldisc.HPUX9, "hpux11": ldisc.HPUX11, "illumos": ldisc.Illumos, "v7": ldisc.V7,
+	}
+	queues = map[string]termios.Queue{"in": termios.TCIFLUSH, "out": termios.TCOFLUSH, "both": termios.TCIOFLUSH}
+	flows  = map[string]termios.Flow{
+		"ooff": termios.TCOOFF, "oon": termios.TCOON, "ioff": termios.TCIOFF, "ion": termios.TCION,
+	}
+)
+
+// String returns the action's line.
+func (a Action) String() string {
+	switch a.Verb {
+	case Type, Paste, Write, Parity, Framing:
+		return string(a.Verb) + " " + outcome.Quote(a.Text)
+	case Read, Await:
+		return string(a.Verb) + " " + strconv.Itoa(a.N)
+	case Wait:
+		return "wait " + a.Time.String()
+	case Inq, Break:
+		return string(a.Verb)
+	}
+	return string(a.Verb) + " " + a.Text
+}
+
+func parseAction(verb Verb, arg string) (a Action, err error) {
+	a.Verb = verb
+	switch verb {
+	case Type, Paste, Write, Parity, Framing:
+		a.Text, err = unquote(arg)
+	case Read, Await:
+		if a.N, err = strconv.Atoi(arg); errors.Is(err, strconv.ErrRange) {
+			err = fmt.Errorf("size %.40s is out of range", arg)
+		} else if err != nil {
+			err = fmt.Errorf("want a number of bytes, not %.40q", arg)
+		}
+	case Wait:
+		if a.Time, err = time.ParseDuration(arg); err != nil {
+			err = fmt.Errorf("want a time such as 100ms or 2s, not %.40q", arg)
+		}
+	default:
+		a.Text = strings.Join(strings.FieldsFunc(arg, isBlank), " ")
+	}
+	if err != nil {
+		return a, fmt.Errorf("%s: %w", verb, err)
+	}
+	return a, nil
+}
+
+// check reports what is wrong with a as the action at index i of its case.
+func (a Action) check(i int) error {
+	switch a.Verb {
+	case Type, Paste, Write, Parity, Framing:
+	case Dialect:
+		if i > 0 {
+			return errors.New("dialect must be the first action of its case")
+		}
+		if dialects[a.Text] == nil {
+			return fmt.Errorf("unknown dialect %.40q: want linux, hpux9, hpux11, illumos or v7", a.Text)
+		}
+	case Stty:
+		if a.Text == "" {
+			return errors.New("stty: want at least one setting")
+		}
+		attr := termios.Default()
+		return attr.Stty(strings.Split(a.Text, " ")...)
+	case Read, Await:
+		if a.N < 0 {
+			return fmt.Errorf("%s: size %d is negative", a.Verb, a.N)
+		}
+	case Wait:
+		if a.Time < 0 {
+			return fmt.Errorf("wait: time %v is negative", a.Time)
+		}
+	case Inq, Break:
+		if a.Text != "" {
+			return fmt.Errorf("%s takes no argument, but has %.40q", a.Verb, a.Text)
+		}
+	case Flush:
+		if _, ok := queues[a.Text]; !ok {
+			return fmt.Errorf("flush: want in, out or both, not %.40q", a.Text)
+		}
+	case Flow:
+		if _, ok := flows[a.Text]; !ok {
+			return fmt.Errorf("flow: want ooff, oon, ioff or ion, not %.40q", a.Text)
+		}
+	default:
+		return fmt.Errorf("unknown action %.40q: want case, dialect, stty, type, paste, write, read, await, "+
+			"wait, inq, flush, flow, break, parity or framing", a.Verb)
+	}
+	return nil
+}
+
+func unquote(literal string) (string, error) {
+	if !utf8.ValidString(literal) { // Unquote would silently replace the bytes
+		return "", errors.New(`the string is not UTF-8: write other bytes as \xNN`)
+	}
+	s, err := strconv.Unquote(literal)
+	if err != nil || literal[0] == '\'' {
+		return "", fmt.Errorf(`want one Go string literal, such as "ab\r", not: %.60s`, literal)
+	}
+	return s, nil
+}
