@@ -58,6 +58,9 @@ type Dialect struct {
 	TypeaheadStartsLine bool
 	// Nonblock says when a non-blocking, non-canonical read fails.
 	Nonblock Nonblock
+	// ReadChunk, unless 0, is the most that a non-canonical read returns, or
+	// waits for, while MIN is greater than it.
+	ReadChunk int
 
 	// EchoPRTWins prefers ECHOPRT when ECHOE is set too.
 	EchoPRTWins bool

@@ -6,6 +6,7 @@ type flowState struct {
 	stopped bool // output is suspended
 	locked  bool // by TCOOFF, which only TCOON undoes
 	gated   bool // the line is not clear to send
+	obeyed  bool // Lookahead has already seen the byte being received
 
 	throttled bool // the input queue is too full
 	stopSent  bool // IXOFF has sent STOP, and owes a START
@@ -63,10 +64,12 @@ func (d *Discipline) flowControl(c byte) (Action, bool) {
 	}
 	switch {
 	case start, stop && d.flow.stopped && d.dialect.StopResumes && d.iflag(termios.IXANY):
-		d.resume()
+		if !d.flow.obeyed {
+			d.resume()
+		}
 		return StartedOutput, true
 	case stop:
-		d.flow.stopped = true
+		d.flow.stopped = d.flow.stopped || !d.flow.obeyed
 		return StoppedOutput, true
 	}
 	return 0, false

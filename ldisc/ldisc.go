@@ -68,6 +68,7 @@ type Discipline struct {
 	partial     partialRune // of output, when there is a width function
 
 	flow    flowState
+	ahead   *queue.Queue // the waiting bytes that Lookahead has seen, if any
 	events  queue.Queue
 	dropped Dropped
 }
@@ -142,6 +143,7 @@ func (d *Discipline) Flush(q termios.Queue) {
 func (d *Discipline) flushInput() {
 	d.dropped.Flushed += uint64(d.in.Len())
 	d.clearInput()
+	d.forgetAhead()
 	d.emit(InputFlushed)
 }
 

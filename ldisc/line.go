@@ -1,8 +1,10 @@
 package ldisc
 
 import (
+	"bytes"
 	"time"
 
+	"github.com/softty/softty/internal/queue"
 	"github.com/softty/softty/termios"
 )
 
@@ -64,25 +66,67 @@ func (d *Discipline) InputRoom() int {
 
 // Lookahead obeys START and STOP in bytes that are waiting for room, so that a
 // full input queue cannot keep output stopped for ever. It consumes nothing.
-// Call it again if a later Input stops the output.
+// p is everything that waits, from its first byte. Each START and STOP acts once:
+// not in a later Lookahead, nor when Input takes it.
 func (d *Discipline) Lookahead(p []byte) {
 	start, stop := d.on.Cc[termios.VSTART], d.on.Cc[termios.VSTOP]
 	if !d.iflag(termios.IXON) || start == stop && d.dialect.FlowToggles {
 		return
 	}
-	if !contains(p, start) && !contains(p, stop) {
+	seen := d.matchAhead(p)
+	if !contains(p[seen:], start) && !contains(p[seen:], stop) {
 		return
 	}
-	for _, c := range p {
+	for _, c := range p[seen:] {
 		d.peekFlow(c)
 	}
+	if d.ahead == nil {
+		d.ahead = &queue.Queue{Secret: true}
+	}
+	d.ahead.Append(p[seen:min(len(p), maxAhead)])
 	d.send()
+}
+
+// maxAhead bounds what Lookahead remembers. A START or STOP beyond it acts again.
+const maxAhead = 64 << 10
+
+// matchAhead returns how many of p's first bytes Lookahead has seen. It goes by
+// the bytes and not by a count, since a writer may give up on those that wait.
+func (d *Discipline) matchAhead(p []byte) int {
+	if d.ahead == nil {
+		return 0
+	}
+	n := min(len(p), d.ahead.Len())
+	if !bytes.Equal(p[:n], d.ahead.Bytes()[:n]) {
+		d.forgetAhead()
+		return 0
+	}
+	return n
+}
+
+// takeAhead is matchAhead for bytes that wait no longer.
+func (d *Discipline) takeAhead(p []byte) int {
+	n := d.matchAhead(p)
+	if n > 0 {
+		if d.ahead.Skip(n); d.ahead.Len() == 0 {
+			d.ahead = nil
+		}
+	}
+	return n
+}
+
+func (d *Discipline) forgetAhead() {
+	if d.ahead != nil {
+		d.ahead.Truncate(0)
+		d.ahead = nil
+	}
 }
 
 func (d *Discipline) peekFlow(c byte) (Action, bool) {
 	if !d.iflag(termios.IXON) || d.lflag(termios.EXTPROC) {
 		return Ignored, false
 	}
+	d.flow.obeyed = false
 	return d.flowControl(c)
 }
 

@@ -19,7 +19,7 @@ func (d *Discipline) Read(p []byte) (int, error) {
 	if rule == NonblockBelowMin && !d.Readable() && d.in.Len() > 0 {
 		return 0, syscall.EAGAIN
 	}
-	n, ok := d.Take(p)
+	n, ok := d.Take(d.limitRead(p))
 	switch {
 	case n > 0:
 		return n, nil
@@ -27,6 +27,14 @@ func (d *Discipline) Read(p []byte) (int, error) {
 		return 0, io.EOF
 	}
 	return 0, syscall.EAGAIN
+}
+
+// limitRead applies the dialect's ReadChunk to a reader's buffer.
+func (d *Discipline) limitRead(p []byte) []byte {
+	if chunk := d.dialect.ReadChunk; chunk > 0 && int(d.on.Min) > chunk && !d.lflag(termios.ICANON) {
+		return p[:min(len(p), chunk)]
+	}
+	return p
 }
 
 // Take moves readable input into p without regard to MIN and TIME: at most one
@@ -85,6 +93,9 @@ func (d *Discipline) available() int {
 // InputLen returns how many bytes can be read now (FIONREAD).
 func (d *Discipline) InputLen() int {
 	n := d.available()
+	if d.dialect.EOFIsNUL && n == d.dialect.MaxInput && n == d.maxInput {
+		return n // Linux counts the EOFs of a queue that is full to the last byte
+	}
 	return n - d.in.undelivered(n)
 }
 
@@ -126,6 +137,7 @@ const (
 // and again after each change to the Discipline and at the deadline, until it
 // is done. A read may be abandoned at any point; it then returns what it has.
 func (d *Discipline) BeginRead(p []byte) BlockingRead {
+	p = d.limitRead(p)
 	r := BlockingRead{d: d, buf: p, done: len(p) == 0}
 	if d.lflag(termios.ICANON) {
 		return r

@@ -10,6 +10,7 @@ import (
 // are copied whole; all others take the plain path, receive.
 func (d *Discipline) receiveBatch(p []byte) {
 	d.beginEcho(p)
+	unseen := len(p) - d.takeAhead(p)
 	for len(p) > 0 {
 		if !d.plan.special.has(p[0]) {
 			if n := d.receiveRuns(p); n > 0 {
@@ -17,12 +18,14 @@ func (d *Discipline) receiveBatch(p []byte) {
 				continue
 			}
 		}
+		d.flow.obeyed = len(p) > unseen
 		d.report(p[0], d.receive(p[0]))
 		if d.held.active {
 			d.commitEcho()
 		}
 		p = p[1:]
 	}
+	d.replaceLast()
 	if d.held.active {
 		d.endEcho()
 	}

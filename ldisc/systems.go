@@ -28,6 +28,7 @@ func Linux() *Dialect {
 
 		ReprintNeedsEcho: true,
 		EOFIsNUL:         true,
+		ReadChunk:        64,
 		EchoPRTWins:      true,
 		EchoNLAsControl:  true,
 		EchoSignals:      true,

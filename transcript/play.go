@@ -45,7 +45,6 @@ type player struct {
 	buf []byte // for taking the screen
 
 	input   []byte // arrived, and waiting for room
-	looked  int    // how much of input has been searched for START and STOP
 	output  []byte // written, and waiting for room
 	reader  *ldisc.BlockingRead
 	readBuf []byte
@@ -90,7 +89,7 @@ func (p *player) do(a Action) error {
 		p.out.Count(p.d.InputLen())
 	case Flush:
 		if queues[a.Text] != termios.TCOFLUSH {
-			p.input, p.looked = nil, 0
+			p.input = nil
 		}
 		p.d.Flush(queues[a.Text])
 	case Flow:
@@ -172,11 +171,9 @@ func (p *player) offerInput() bool {
 	n := p.d.Input(p.input[:min(len(p.input), maxBatch)])
 	p.input = p.input[n:]
 	if n > 0 {
-		p.looked = 0
 		return true
 	}
-	p.d.Lookahead(p.input[p.looked:])
-	p.looked = len(p.input)
+	p.d.Lookahead(p.input)
 	return false
 }
 

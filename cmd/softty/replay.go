@@ -115,6 +115,9 @@ func (r *replayer) replayFile(name string) error {
 		return err
 	}
 	if r.check && len(f.Cases) == 0 {
+		if name == "-" {
+			name = "stdin"
+		}
 		return fmt.Errorf("%s: no cases to check", name)
 	}
 	for _, c := range f.Cases {
