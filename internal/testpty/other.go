@@ -6,11 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"time"
 
 	"github.com/softty/softty/transcript"
 )
 
-func playOnce(transcript.Case) (transcript.Case, error) {
+func playOnce(transcript.Case, time.Duration) (transcript.Case, error) {
 	return transcript.Case{}, fmt.Errorf("playing on the kernel needs Linux with the generic termios layout, not %s/%s: %w",
 		runtime.GOOS, runtime.GOARCH, errors.ErrUnsupported)
 }

@@ -17,7 +17,7 @@ import (
 	"github.com/softty/softty/transcript"
 )
 
-func playOnce(c transcript.Case) (transcript.Case, error) {
+func playOnce(c transcript.Case, patience time.Duration) (transcript.Case, error) {
 	runtime.LockOSThread() // for ptrace
 	defer runtime.UnlockOSThread()
 	k, err := openKernel()
@@ -25,11 +25,12 @@ func playOnce(c transcript.Case) (transcript.Case, error) {
 		return transcript.Case{}, fmt.Errorf("%s:%d: %w", c.File, c.Line, err)
 	}
 	defer k.close()
+	k.patience = patience
 	c.Steps = slices.Clone(c.Steps)
 	for i := range c.Steps {
 		s := &c.Steps[i]
-		if err = k.do(s.Action); err == nil {
-			err = k.settle()
+		if err = k.do(s.Action); err == nil && s.Verb != transcript.Type {
+			err = k.settle(false)
 		}
 		if err != nil {
 			return transcript.Case{}, fmt.Errorf("%s:%d: %s: %w", c.File, s.Line, s.Verb, err)
@@ -47,6 +48,9 @@ type kernel struct {
 	reader  *reader
 	out     outcome.Outcome
 	buf     [4096]byte
+
+	// patience is how long the worker gets when nothing shows that it is done.
+	patience time.Duration
 
 	input, output []byte // what the master and the slave have yet to write
 }
@@ -91,7 +95,7 @@ func (k *kernel) do(a transcript.Action) (err error) {
 	case transcript.Type:
 		for i := 0; i < len(a.Text) && err == nil; i++ {
 			k.input = append(k.input, a.Text[i])
-			err = k.settle()
+			err = k.settle(true)
 		}
 	case transcript.Paste:
 		k.input = append(k.input, a.Text...)
@@ -146,22 +150,35 @@ func (k *kernel) read(size int) error {
 	return err
 }
 
-// settle lets everything that was waiting go on, until nothing more can.
-func (k *kernel) settle() error {
-	for quiet := 0; quiet < 2; quiet++ {
-		before := [...]int{len(k.input), len(k.output), len(k.out.Screen), len(k.out.Results)}
-		err := errors.Join(offer(k.master, &k.input), offer(k.slave, &k.output),
-			k.awaitWorker(), k.pollReader(), k.takeScreen())
-		if err != nil {
+// settle lets everything that was waiting go on, until nothing more can. oneKey
+// says that a single byte is all that is new.
+func (k *kernel) settle(oneKey bool) error {
+	shown := len(k.out.Screen)
+	for quiet := 0; quiet < 2; {
+		before := k.progress()
+		if err := errors.Join(offer(k.master, &k.input), offer(k.slave, &k.output)); err != nil {
 			return err
 		}
-		if before != [...]int{len(k.input), len(k.output), len(k.out.Screen), len(k.out.Results)} {
+		sure, err := k.awaitWorker()
+		if err := errors.Join(err, k.pollReader(), k.takeScreen()); err != nil {
+			return err
+		}
+		if before != k.progress() {
 			quiet = 0
+			continue
+		}
+		quiet++
+		if echoed := oneKey && len(k.out.Screen) > shown; quiet == 1 && !sure && !echoed {
+			time.Sleep(k.patience)
 		}
 	}
 	signals, err := k.catcher.take()
 	k.out.Signals = append(k.out.Signals, signals...)
 	return err
+}
+
+func (k *kernel) progress() [4]int {
+	return [...]int{len(k.input), len(k.output), len(k.out.Screen), len(k.out.Results)}
 }
 
 func offer(fd int, p *[]byte) error {
@@ -182,22 +199,23 @@ func unlessBusy(err error) error {
 
 // awaitWorker waits for the kernel's worker to process what the master wrote.
 //
-// A poll does that, but only while nothing is readable. Otherwise we send a
-// byte through a second pty and wait for that: work starts in order, so ours has
-// then begun, and FIONREAD waits for a batch that has begun.
-func (k *kernel) awaitWorker() error {
+// A poll does that for sure, but only while nothing is readable. Otherwise we
+// send a byte through a second pty and wait for that: work starts in order, so
+// ours has then begun, and FIONREAD waits for a batch that is under way. That
+// misses only a worker that was preempted between batches.
+func (k *kernel) awaitWorker() (sure bool, err error) {
 	n, err := unix.Poll([]unix.PollFd{{Fd: int32(k.slave), Events: unix.POLLIN}}, 0)
 	if n == 0 {
-		return err
+		return true, err
 	}
 	if _, err := unix.Write(k.marker.slave, []byte{'.'}); err != nil {
-		return err
+		return false, err
 	}
 	if _, err := unix.Read(k.marker.master, k.buf[:]); unlessBusy(err) != nil {
-		return err
+		return false, err
 	}
 	_, err = unix.IoctlGetUint32(k.slave, unix.TIOCINQ)
-	return err
+	return false, err
 }
 
 // takeScreen reads the master dry. A read waits for the worker before it fails.

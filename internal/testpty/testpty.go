@@ -4,26 +4,31 @@ package testpty
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/softty/softty/transcript"
 )
 
-const maxPlays = 12
+const maxPlays = 7
 
-// Play returns a copy of c with the results that a kernel pty gives. The kernel
-// handles input on a worker that cannot always be waited for, so the case is
-// played until two plays in a row agree.
+// Play returns a copy of c with the results that a kernel pty gives.
+//
+// The kernel handles input on a worker that cannot always be waited for, so an
+// answer needs confirming. One quick play is enough if it gives the results that
+// c already has. Otherwise the case is played with ever more patience, until two
+// patient plays in a row agree.
 func Play(c transcript.Case) (transcript.Case, error) {
-	last, err := playOnce(c)
-	for plays := 1; err == nil && plays < maxPlays; plays++ {
-		var next transcript.Case
-		if next, err = playOnce(c); err == nil && last.Diff(next) == "" {
-			return next, nil
+	last, err := playOnce(c, 0)
+	if err != nil || c.Diff(last) == "" {
+		return last, err
+	}
+	for i := range maxPlays {
+		next, err := playOnce(c, time.Millisecond<<i)
+		if err != nil || c.Diff(next) == "" || i > 0 && last.Diff(next) == "" {
+			return next, err
 		}
 		last = next
 	}
-	if err == nil {
-		err = fmt.Errorf("%s:%d: case %s: the kernel's answer changed on each of %d plays", c.File, c.Line, c.Name, maxPlays)
-	}
-	return transcript.Case{}, err
+	return transcript.Case{}, fmt.Errorf("%s:%d: case %s: the kernel's answer changed on each of %d plays",
+		c.File, c.Line, c.Name, maxPlays)
 }
