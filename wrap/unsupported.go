@@ -1,0 +1,17 @@
+//go:build !linux
+
+package wrap
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os/exec"
+	"runtime"
+
+	"github.com/softty/softty/tty"
+)
+
+func start(context.Context, *tty.Terminal, *exec.Cmd, Config) (child, error) {
+	return nil, fmt.Errorf("wrap: a real child needs Linux, not %s: %w", runtime.GOOS, errors.ErrUnsupported)
+}
