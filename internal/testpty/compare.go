@@ -19,10 +19,23 @@ func Compare(c transcript.Case) (kernel transcript.Case, diff string, err error)
 	if err != nil {
 		return c, "", err
 	}
+	if i := slices.IndexFunc(ours.Steps, releasesRace); i >= 0 {
+		ours.Steps = ours.Steps[:i]
+	}
 	if kernel, err = Play(ours); err != nil {
 		return c, "", err
 	}
 	return kernel, kernel.Diff(ours), nil
+}
+
+// releasesRace reports whether a step let in waiting input that raised a signal
+// and echoed more than one key. Such input comes in several batches, and the
+// signal races with the echo of the earlier ones.
+func releasesRace(s transcript.Step) bool {
+	has := func(prefix string, longerThan int) bool {
+		return slices.ContainsFunc(s.Results, func(r string) bool { return strings.HasPrefix(r, prefix) && len(r) > longerThan })
+	}
+	return s.Verb != transcript.Type && s.Verb != transcript.Paste && has("signal", 0) && has("screen", len(`screen "^\\"`))
 }
 
 // longText is the amount of pasted text whose echo, when erased or reprinted,
@@ -50,6 +63,9 @@ func judgeable(c transcript.Case) (transcript.Case, error) {
 				continue
 			}
 		case s.Verb == transcript.Paste && (len(s.Text) > longPaste || mayRestart(attr, s.Text)):
+			if len(s.Text) > longPaste {
+				s.Text = withoutOverruns(attr, s.Text)
+			}
 			results, err := probe(c, s.Action)
 			if err != nil {
 				return c, err

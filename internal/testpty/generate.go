@@ -144,12 +144,13 @@ func (g *generator) nearLimit() {
 	g.mixed(2+g.IntN(8), false)
 }
 
-// heldEcho echoes thousands of bytes while output is stopped.
+// heldEcho echoes thousands of bytes while output is stopped. They all fit the
+// queue: a long wait for room would end as a batch that races with its signals.
 func (g *generator) heldEcho() {
 	g.set("ixon", "-ixany", "echo", "start", "^Q", "stop", "^S")
 	g.text(transcript.Type, "\x13")
-	for range 1 + g.IntN(3) {
-		g.text(transcript.Paste, g.filler(pick(g, 250, 1000, 1270, 1700)+g.IntN(12), pick(g, "", "\x02", "\x02\x05")))
+	for range 3 {
+		g.text(transcript.Paste, g.filler(pick(g, 120, 1000, 1265, 1265, 1350)+g.IntN(12), pick(g, "", "\x02", "\x02\x05")))
 		g.mixed(g.IntN(2), false)
 	}
 	g.text(transcript.Type, "\x11")
