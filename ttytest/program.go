@@ -1,15 +1,18 @@
 package ttytest
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"os/exec"
 
 	"github.com/softty/softty/tty"
+	"github.com/softty/softty/wrap"
 )
 
 // program is the function or command that runs on a Terminal.
 type program struct {
-	kill func() // nil for a function, which can only be hung up on
+	child *wrap.Process // nil for a function
 	// reported says that the test has been given err, by Wait or in a failure.
 	reported bool
 
@@ -55,6 +58,27 @@ func (t *Terminal) Go(run func(*tty.File) error) {
 	}()
 }
 
+// Start runs a real command as the terminal's program, as [wrap.Start] does. It
+// needs Linux and real time: elsewhere it fails the test, and it must not be
+// called in a bubble of testing/synctest.
+//
+// When the test ends the command is hung up on, and its process group is killed
+// if it outlasts [wrap.Config.Grace]. Its status counts only through [Terminal.Wait].
+func (t *Terminal) Start(cmd *exec.Cmd, c wrap.Config) {
+	t.tb.Helper()
+	t.checkIdle()
+	child, err := wrap.Start(context.Background(), t.device, cmd, c)
+	if err != nil {
+		t.tb.Fatalf("ttytest: %v", err)
+	}
+	p := &program{child: child}
+	t.program = p
+	go func() {
+		err := child.Wait()
+		t.update(func() { p.ended, p.err = true, err })
+	}()
+}
+
 func (t *Terminal) checkIdle() {
 	t.tb.Helper()
 	if t.program != nil {
@@ -70,8 +94,9 @@ func (t *Terminal) programEnded() error {
 	return nil
 }
 
-// Wait waits until the program has ended and all its output is on the screen.
-// It returns the function's error, or that of the command's Wait.
+// Wait waits until the program has ended, whatever it started has closed the
+// terminal, and all output is on the screen. It returns the function's error,
+// or that of the command's Wait.
 func (t *Terminal) Wait() error {
 	t.tb.Helper()
 	p := t.program
@@ -102,12 +127,12 @@ func (t *Terminal) close() {
 		defer t.mu.Unlock()
 		return p.ended
 	}
-	if p.kill == nil && ended() && p.err != nil && !p.reported {
+	if p.child == nil && ended() && p.err != nil && !p.reported {
 		t.tb.Errorf("%s", t.report("the program failed, and the test did not call Wait"))
 	}
 	_ = t.device.Close()
-	if p.kill != nil {
-		p.kill()
+	if p.child != nil {
+		_ = p.child.Close() // nor can this
 	}
 	// A test may have shortened Timeout for a wait that should be brief.
 	t.Timeout = max(t.Timeout, defaultTimeout)

@@ -127,5 +127,14 @@ func (t *Terminal) search(what string, find func(unmatched []byte) (end int)) {
 			s.matched = max(before.matched+end-shift, 0)
 		}
 		return end >= 0
-	}, func() error { return s.ended })
+	}, t.screenEnded)
+}
+
+// screenEnded says, under the lock, why no more text will come. It leaves a
+// command that has closed the terminal to end, so that a report has its status.
+func (t *Terminal) screenEnded() error {
+	if p := t.program; p != nil && p.child != nil && !p.ended {
+		return nil
+	}
+	return t.screen.ended
 }

@@ -2,7 +2,7 @@
 // user: it types, and waits for text, settings and signals.
 //
 //	term := ttytest.New(t, tty.Config{})
-//	term.Start(exec.Command("./login")) // or term.Go(login), in this process
+//	term.Start(exec.Command("./login"), wrap.Config{}) // or term.Go(login)
 //	term.Expect("Name: ")
 //	term.Type("guest\r")
 //	term.Expect("Password: ")
@@ -30,7 +30,10 @@ import (
 	"github.com/softty/softty/tty"
 )
 
-const defaultTimeout = 10 * time.Second
+const (
+	defaultTimeout = 10 * time.Second
+	lookInterval   = 10 * time.Millisecond
+)
 
 // Terminal is a terminal under test. Its methods can fail the test, so call them
 // from the test's own goroutine.
@@ -102,10 +105,7 @@ func (t *Terminal) TypeSecret(keys string) {
 
 func (t *Terminal) write(keys string) {
 	t.tb.Helper()
-	line := t.device.Line()
-	_ = line.SetWriteDeadline(time.Now().Add(t.Timeout)) // if the line is closed, Write says so
-	n, err := line.Write([]byte(keys))
-	_ = line.SetWriteDeadline(time.Time{})
+	n, err := t.send(keys)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		err = fmt.Errorf("the input queue was still full after %v", t.Timeout)
 	}
@@ -114,10 +114,30 @@ func (t *Terminal) write(keys string) {
 	}
 }
 
+func (t *Terminal) send(keys string) (int, error) {
+	line := t.device.Line()
+	// If the line is closed, Write says so.
+	_ = line.SetWriteDeadline(time.Now().Add(t.Timeout))
+	defer func() { _ = line.SetWriteDeadline(time.Time{}) }()
+	return line.Write([]byte(keys))
+}
+
 // ExpectEcho waits until the ECHO flag is on, or off.
 func (t *Terminal) ExpectEcho(on bool) {
 	t.tb.Helper()
-	t.expect("echo to be "+onOff(on), func() bool { return t.echoes() == on }, t.programEnded)
+	done := func() bool { return t.echoes() == on }
+	if t.program != nil && t.program.child != nil {
+		// After "stty sane" the kernel reports no change of a command's settings.
+		// Typing, even of nothing, makes wrap look for one.
+		again := time.AfterFunc(lookInterval, t.wake)
+		defer again.Stop()
+		done = func() bool {
+			_, _ = t.send("") // on a closed line the settings are final
+			again.Reset(lookInterval)
+			return t.echoes() == on
+		}
+	}
+	t.expect("echo to be "+onOff(on), done, t.programEnded)
 }
 
 func (t *Terminal) echoes() bool { return t.device.Attr().Lflag&termios.ECHO != 0 }
@@ -148,9 +168,11 @@ func (t *Terminal) observe(e tty.Event) {
 			t.signals[e.Signal] = count
 		})
 	case tty.AttrChanged:
-		t.update(func() {})
+		t.wake()
 	}
 }
+
+func (t *Terminal) wake() { t.update(func() {}) }
 
 // update makes a change under the lock, and wakes whatever waits.
 func (t *Terminal) update(change func()) {
