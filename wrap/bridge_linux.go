@@ -257,13 +257,18 @@ var keySignals = map[jobctl.Signal]unix.Signal{
 
 func canonical(a termios.Termios) bool { return a.Lflag&termios.ICANON != 0 }
 
-// childExited lets the pty show its last close. It returns once the terminal
-// has all the child's output, and if that was the last close, has sent it.
+// childExited lets the pty show its last close.
 func (b *bridge) childExited() {
 	b.do(func() {
 		b.relay.Give(tty.Report{Winsize: b.fetchWinsize()})
 		b.pty.releaseSlave()
+		b.step()
 	})
+}
+
+// awaitLastOutput returns once the terminal has all the child's output and, if
+// the slave has had its last close, has sent it.
+func (b *bridge) awaitLastOutput() {
 	<-b.outputTaken()
 	if b.isDown() {
 		<-b.finished

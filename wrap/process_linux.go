@@ -118,6 +118,7 @@ func (p *process) reap() {
 	cancelled := p.cancelled
 	p.mu.Unlock()
 	close(p.exited)
+	p.bridge.childExited()
 
 	p.err = p.cmd.Wait()
 	if cancelled != nil && p.err != nil {
@@ -125,7 +126,7 @@ func (p *process) reap() {
 	} else if cancelled != nil {
 		p.err = cancelled
 	}
-	p.bridge.childExited()
+	p.bridge.awaitLastOutput()
 	close(p.waited)
 }
 

@@ -1,0 +1,148 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"os/exec"
+	"strings"
+	"syscall"
+
+	"github.com/mattn/go-runewidth"
+
+	"github.com/softty/softty/tty"
+	"github.com/softty/softty/wrap"
+)
+
+const runHelp = `Usage: softty run [OPTION...] [-- COMMAND [ARG...]]
+
+Run COMMAND (default $SHELL) on a software terminal, which does the echo, the
+editing and the signals. Piped input is typed, and its end becomes EOF.
+
+  --dialect NAME    linux (default), hpux9, hpux11, illumos or v7
+  --stty 'WORDS'    change the first settings, in GNU stty's words
+  --max-canon N     the longest line in bytes, from 2 to 16777216
+  --wide-erase      erase a CJK character or an emoji whole
+  --paced           send output at the set speed
+  --intercept       answer the program's ioctls too: parity, breaks, modem lines
+  --trace FILE      log each key, settings change and signal
+  --trace-secrets   also log the keys typed while echo is off
+
+Examples:
+  softty run --stty 'erase ^H -echoctl' -- bash
+  softty run --paced --stty 300 -- cal
+  seq 1 5000 | softty run --stty -echo -- wc -l
+
+Exit status: the command's, or 128+N after signal N; 127 if it was not found,
+126 if it cannot be executed, 125 if softty failed, 2 for bad usage.
+`
+
+const (
+	exitFailed        = 125
+	exitNotExecutable = 126
+	exitNotFound      = 127
+	exitSignal        = 128
+)
+
+type runOptions struct {
+	terminal tty.Config
+	wrap     wrap.Config
+	trace    string
+	command  []string
+}
+
+func parseRun(args []string) (o runOptions, err error) {
+	var words []string
+	flags := flag.NewFlagSet("run", flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	dialect := flags.String("dialect", "linux", "")
+	flags.Func("stty", "", func(s string) error {
+		words = append(words, strings.Fields(s)...)
+		return nil
+	})
+	flags.IntVar(&o.terminal.MaxCanon, "max-canon", 0, "")
+	wide := flags.Bool("wide-erase", false, "")
+	flags.BoolVar(&o.terminal.Paced, "paced", false, "")
+	flags.BoolVar(&o.wrap.Intercept, "intercept", false, "")
+	flags.StringVar(&o.trace, "trace", "", "")
+	flags.BoolVar(&o.terminal.TraceSecrets, "trace-secrets", false, "")
+	if err := flags.Parse(args); err != nil {
+		return o, err
+	}
+	flags.Visit(func(f *flag.Flag) {
+		switch {
+		case f.Name == "max-canon" && o.terminal.MaxCanon == 0:
+			err = errors.New("--max-canon: a line limit of 0 is not between 2 and 16777216 (16 MiB)")
+		case f.Name == "trace" && o.trace == "", f.Name == "trace-secrets" && o.terminal.TraceSecrets && o.trace == "":
+			err = fmt.Errorf("--%s needs a file: --trace FILE", f.Name)
+		}
+	})
+	if err != nil {
+		return o, err
+	}
+	if o.terminal.Dialect, err = tty.LookupDialect(*dialect); err != nil {
+		return o, err
+	}
+	o.terminal.Attr = new(o.terminal.Dialect.Cooked)
+	if err := o.terminal.Attr.Stty(words...); err != nil {
+		return o, fmt.Errorf("--stty: %w", err)
+	}
+	if *wide {
+		o.terminal.Width = runewidth.StringWidth
+	}
+	if o.command = flags.Args(); len(o.command) == 0 {
+		o.command = []string{cmp.Or(os.Getenv("SHELL"), "/bin/sh")}
+	}
+	// Tried now, so that a bad limit does not cost the user an old trace.
+	_, err = tty.New(o.terminal)
+	return o, err
+}
+
+func runCommand(args []string) int {
+	o, err := parseRun(args)
+	if errors.Is(err, flag.ErrHelp) {
+		fmt.Print(runHelp)
+		return 0
+	} else if err != nil {
+		fmt.Fprintf(os.Stderr, "softty run: %v; try softty run --help\n", err)
+		return exitUsage
+	}
+	status, err := o.run()
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "softty run: %v\n", err)
+	}
+	return status
+}
+
+func (o runOptions) run() (status int, err error) {
+	if o.trace != "" {
+		// Only its owner may read it: it holds what was typed.
+		file, err := os.OpenFile(o.trace, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+		if err != nil {
+			return exitFailed, fmt.Errorf("--trace: %w", err)
+		}
+		defer func() { _ = file.Close() }() // it is not buffered
+		o.terminal.Trace = file
+	}
+	return runSession(o.terminal, exec.Command(o.command[0], o.command[1:]...), o.wrap)
+}
+
+// startStatus is the shell's exit status for a command that did not start.
+func startStatus(cmd *exec.Cmd, err error) int {
+	var path *fs.PathError
+	switch {
+	case errors.Is(err, exec.ErrNotFound):
+		return exitNotFound
+	case cmd.Err != nil:
+		return exitNotExecutable
+	case !errors.As(err, &path) || path.Op != "fork/exec":
+		return exitFailed
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR):
+		return exitNotFound
+	}
+	return exitNotExecutable
+}

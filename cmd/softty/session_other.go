@@ -1,0 +1,20 @@
+//go:build !linux
+
+package main
+
+import (
+	"context"
+	"os/exec"
+
+	"github.com/softty/softty/tty"
+	"github.com/softty/softty/wrap"
+)
+
+// runSession can only report why package wrap refuses this system.
+func runSession(config tty.Config, cmd *exec.Cmd, how wrap.Config) (int, error) {
+	t, err := tty.New(config)
+	if err == nil {
+		_, err = wrap.Start(context.Background(), t, cmd, how)
+	}
+	return startStatus(cmd, err), err
+}
