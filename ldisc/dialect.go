@@ -42,6 +42,9 @@ type Dialect struct {
 	LiteralNext LiteralNext
 	// WordRule says what WERASE takes as a word.
 	WordRule WordRule
+	// WordEraseHidesKill makes a byte that is both WERASE and KILL erase a word,
+	// even while WERASE itself waits for IEXTEN.
+	WordEraseHidesKill bool
 	// Rubout says how erasing is shown.
 	Rubout Rubout
 	// Reprocess makes PENDIN edit the unread input again, not only show it.

@@ -13,7 +13,8 @@ func (d *Discipline) edit(c byte) Action {
 	case d.is(c, termios.VERASE), d.is(c, termios.VERASE2):
 		d.erase(c)
 		return Erased
-	case d.is(c, termios.VWERASE):
+	case d.is(c, termios.VWERASE),
+		d.is(c, termios.VKILL) && d.dialect.WordEraseHidesKill && d.attr.Cc[termios.VWERASE] == termios.Char(c):
 		d.eraseWord(c)
 		return ErasedWord
 	case d.is(c, termios.VKILL):

@@ -26,6 +26,8 @@ func Linux() *Dialect {
 		},
 		MaxCanon: 4096, MaxInput: 4096, HighWater: 4096 - 128, LowWater: 129,
 
+		WordEraseHidesKill: true,
+
 		ReprintNeedsEcho: true,
 		EOFIsNUL:         true,
 		ReadChunk:        64,

@@ -14,7 +14,7 @@ var (
 		imaxbel iutf8 opost olcuc onlcr ocrnl onocr onlret ofill ofdel tabs isig icanon xcase echo echoe echok
 		echonl noflsh tostop echoctl echoprt echoke flusho pendin iexten extproc`)
 	modeWords = strings.Fields(`raw cooked sane cbreak -cbreak icanon -icanon icanon -icanon nl -nl lcase -lcase
-		nl1 cr1 cr2 cr3 tab1 tab2 tab3 bs1 vt1 ff1 iutf8 echoprt`)
+		nl1 cr1 cr2 cr3 tab1 tab2 tab3 bs1 vt1 ff1 iutf8 echoprt -iexten`)
 	charWords = strings.Fields(`intr quit erase kill eof eol eol2 swtch start stop susp rprnt werase lnext discard`)
 	textKeys  = []string{
 		"a", "b", "Z", "_", "9", " ", " ", ".", "\\", "\t", "\t", "\r", "\n", "\b", "\x00", "\x01", "\x1b",
@@ -71,7 +71,10 @@ func (g *generator) set(words ...string) {
 func (g *generator) stty(n int) {
 	var words []string
 	for range n + 1 {
-		switch g.IntN(12) {
+		switch g.IntN(14) {
+		case 12, 13:
+			taken := g.key(termios.CharIndex(g.IntN(termios.NumChars)))
+			words = append(words, pick(g, charWords...), fmt.Sprintf("%#x", taken[0]))
 		case 0, 1:
 			words = append(words, pick(g, modeWords...))
 		case 2, 3:
