@@ -84,6 +84,9 @@ type Dialect struct {
 	FlowToggles bool
 	// FlowLocks lets only TCOON undo TCOOFF.
 	FlowLocks bool
+	// LookaheadTakesNUL lets a NUL that waits for room act as a START or STOP
+	// that is disabled.
+	LookaheadTakesNUL bool
 	// StopResumes lets a second STOP restart output under IXANY.
 	StopResumes bool
 	// SignalResumes restarts output at a signal character under IXON, whatever

@@ -73,12 +73,23 @@ func (d *Discipline) Lookahead(p []byte) {
 	if !d.iflag(termios.IXON) || start == stop && d.dialect.FlowToggles {
 		return
 	}
+	if d.dialect.LookaheadTakesNUL {
+		start, stop = max(start, 0), max(stop, 0)
+	}
 	seen := d.matchAhead(p)
 	if !contains(p[seen:], start) && !contains(p[seen:], stop) {
 		return
 	}
 	for _, c := range p[seen:] {
-		d.peekFlow(c)
+		if _, ok := d.peekFlow(c); ok || d.lflag(termios.EXTPROC) {
+			continue
+		}
+		switch termios.Char(c) { // a NUL, under LookaheadTakesNUL
+		case start:
+			d.resume()
+		case stop:
+			d.flow.stopped = true
+		}
 	}
 	if d.ahead == nil {
 		d.ahead = &queue.Queue{Secret: true}

@@ -27,6 +27,7 @@ func Linux() *Dialect {
 		MaxCanon: 4096, MaxInput: 4096, HighWater: 4096 - 128, LowWater: 129,
 
 		WordEraseHidesKill: true,
+		LookaheadTakesNUL:  true,
 
 		ReprintNeedsEcho: true,
 		EOFIsNUL:         true,
