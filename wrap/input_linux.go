@@ -2,6 +2,7 @@ package wrap
 
 import (
 	"slices"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -100,13 +101,17 @@ func (b *bridge) measure() {
 		in.queued = n
 	}
 	if in.queued == 0 {
-		in.eof = noEOF
+		in.eof, b.settings.checkedUntil = noEOF, time.Time{} // a child that reads is past any stty
 	}
 }
 
 // handOver does one thing for the input, and reports whether there was room to.
 func (b *bridge) handOver(d tty.Delivery) bool {
 	in := &b.in
+	needsExtproc := d.More && !in.owesEOF || len(in.piece) > 0 || !canonical(b.settings.actual)
+	if needsExtproc && b.mayBeChecking() {
+		return false
+	}
 	if len(in.piece) > 0 {
 		return b.writePiece()
 	}
@@ -168,10 +173,17 @@ func manglingModes(a termios.Termios, p []byte) (modes termios.InputFlag) {
 	return modes
 }
 
+// writeWithout turns the modes off for as long as some of p is on its way to the
+// queue. A poll waits for that, but only if it finds nothing else to read, and
+// only for as much as arrives at once.
 func (b *bridge) writeWithout(modes termios.InputFlag, p []byte) int {
+	const atOnce = 1024
+	if _, readable := b.pty.unread(); readable {
+		return 0
+	}
 	b.amend(func(a *termios.Termios) { a.Iflag &^= modes })
-	n := b.pty.write(p)
-	b.pty.unread() // the modes act when the bytes reach the queue, and this waits for that
+	n := b.pty.write(p[:min(len(p), atOnce)])
+	b.pty.unread()
 	b.amend(func(a *termios.Termios) { a.Iflag |= modes })
 	return n
 }
@@ -209,6 +221,10 @@ func (b *bridge) reviseInput() {
 	in.waiting = false
 	if canonical(a) {
 		in.rawEnded = false
+	}
+	if !b.settings.reported() {
+		b.measure() // so that only a later read counts
+		b.settings.checkedUntil = time.Now().Add(checkTime)
 	}
 	form := eofFormOf(a)
 	if in.eof == noEOF || form == in.eofUnder {

@@ -21,8 +21,9 @@ type settings struct {
 	standIn standIn
 	winsize termios.Winsize
 
-	timer *time.Timer // see watchUnreported
-	delay time.Duration
+	checkedUntil time.Time   // see mayBeChecking
+	timer        *time.Timer // see lookAgain
+	delay        time.Duration
 }
 
 // standIn is a false EOF character, which the kernel has while a literal one
@@ -178,28 +179,47 @@ func (b *bridge) dropStandIn() {
 	b.amend(func(a *termios.Termios) { a.Cc = s.undisguise(*a).Cc })
 }
 
+// checkTime is how long stty is given to read back what it has set.
+const checkTime = 100 * time.Millisecond
+
+// mayBeChecking reports whether it is too soon to restore EXTPROC. If so, input
+// is tried again later.
+func (b *bridge) mayBeChecking() bool {
+	s := &b.settings
+	if s.reported() {
+		return false
+	}
+	left := time.Until(s.checkedUntil)
+	if left > 0 {
+		b.lookAgain(left)
+	}
+	return left > 0
+}
+
 // watchUnreported covers the time without EXTPROC, when the kernel reports no
 // changes. They are looked for at each input and output, but a silent switch to
 // raw mode must also release an unfinished line. So while there is one, a timer
 // looks too, ever less often.
 func (b *bridge) watchUnreported() {
-	const first, longest = 10 * time.Millisecond, time.Second
+	if !b.settings.reported() {
+		b.lookAgain(10 * time.Millisecond)
+	}
+}
+
+func (b *bridge) lookAgain(delay time.Duration) {
 	s := &b.settings
-	if s.reported() {
+	if s.delay = delay; s.timer != nil {
+		s.timer.Reset(delay)
 		return
 	}
-	if s.delay = first; s.timer != nil {
-		s.timer.Reset(first)
-		return
-	}
-	s.timer = time.AfterFunc(first, func() {
+	s.timer = time.AfterFunc(delay, func() {
 		b.do(func() {
-			b.step()
 			line := b.term.Unfinished()
 			if clear(line); len(line) > 0 && !s.reported() {
-				s.delay = min(2*s.delay, longest)
-				s.timer.Reset(s.delay)
+				b.lookAgain(min(2*s.delay, time.Second))
 			}
+			b.in.waiting = false
+			b.step()
 		})
 	})
 }
