@@ -49,9 +49,10 @@ func TestInterceptEverySetting(t *testing.T) {
 	shown = append(shown, "min = 9;", "time = 8;", "speed 1200", "rows 7;", "line = 1;")
 
 	s := newSession(t, intercepted)
+	// Some versions of stty complain of a saved speed on any terminal.
 	script := "saved=$(stty -g)"
 	for _, setting := range settings {
-		script += "; stty " + setting + " && stty -a >>log && echo @ >>log && stty $saved || exit"
+		script += "; stty $saved 2>&-; stty " + setting + " && stty -a >>log && echo @ >>log || exit"
 	}
 	s.sh(script)
 	require.Equal(t, "[ok]", s.result())
@@ -226,6 +227,20 @@ print(caught, interrupted)`)
 			assert.Zero(t, interrupted)
 		}
 	}
+}
+
+func TestInterceptBashUnderSignals(t *testing.T) {
+	s := newSession(t, intercepted)
+	s.start(s.command("bash", "--norc", "-i"))
+	s.expect("> ")
+	for i := range 100 {
+		s.resize(24, uint16(80+i%2))
+		s.keys(fmt.Sprintf("true & true & true & echo =$((%d+1))=\r", i))
+		s.resize(25, 80)
+		s.expect(fmt.Sprintf("=%d=\r\n", i+1))
+	}
+	s.keys("wait; exit\r")
+	assert.NotContains(t, s.endsWith("[ok]"), "Interrupted")
 }
 
 func TestInterceptServesDescendantsAfterClose(t *testing.T) {

@@ -1,0 +1,161 @@
+package bench
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/creack/pty"
+
+	"github.com/softty/softty/tty"
+	"github.com/softty/softty/wrap"
+)
+
+// wrappedRounds is how often the two sides take turns, so that a disturbance
+// meets both.
+const wrappedRounds = 5
+
+// A starter starts cmd on a terminal, and returns the far end and a function
+// that hangs up and reaps.
+type starter func(cmd *exec.Cmd) (line io.ReadWriter, stop func(), err error)
+
+func startOnKernel(cmd *exec.Cmd) (io.ReadWriter, func(), error) {
+	master, err := pty.Start(cmd)
+	return master, func() {
+		_ = cmd.Process.Kill() // a blocked read would put off the hangup
+		_ = cmd.Wait()
+		_ = master.Close()
+	}, err
+}
+
+func startWrapped(intercept bool) starter {
+	return func(cmd *exec.Cmd) (io.ReadWriter, func(), error) {
+		t, err := tty.New(tty.Config{})
+		if err != nil {
+			return nil, nil, err
+		}
+		p, err := wrap.Start(context.Background(), t, cmd, wrap.Config{Intercept: intercept})
+		return t.Line(), func() { _ = errors.Join(p.Close(), t.Close()) }, err
+	}
+}
+
+// takeTurns returns the median of each side's times.
+func takeTurns(intercept bool, measure func(starter) (time.Duration, error)) (ours, kernel time.Duration, err error) {
+	var times [2][]time.Duration
+	for range wrappedRounds {
+		for side, start := range []starter{startWrapped(intercept), startOnKernel} {
+			elapsed, err := measure(start)
+			if err != nil {
+				return 0, 0, err
+			}
+			times[side] = append(times[side], elapsed)
+		}
+	}
+	slices.Sort(times[0])
+	slices.Sort(times[1])
+	return times[0][wrappedRounds/2], times[1][wrappedRounds/2], nil
+}
+
+// WrappedOutput returns the bytes per second at which cat's output, of 80-byte
+// lines, reaches an io.Copy from a wrapped terminal and from creack/pty.
+func WrappedOutput(intercept bool) (ours, kernel float64, err error) {
+	const lines = 100_000
+	line := strings.Repeat("0123456789", 8)[:79]
+	text, want := strings.Repeat(line+"\n", lines), []byte(strings.Repeat(line+"\r\n", lines))
+	file, err := os.CreateTemp("", "softty-bench")
+	if err != nil {
+		return 0, 0, err
+	}
+	defer func() { _ = os.Remove(file.Name()) }()
+	_, err = file.WriteString(text)
+	if err := errors.Join(err, file.Close()); err != nil {
+		return 0, 0, err
+	}
+	ourTime, kernelTime, err := takeTurns(intercept, func(start starter) (time.Duration, error) {
+		began := time.Now()
+		screen, stop, err := start(exec.Command("cat", file.Name()))
+		if err != nil {
+			return 0, err
+		}
+		defer stop()
+		rest := expectedScreen(want)
+		if _, err := io.Copy(&rest, screen); len(rest) > 0 || errors.Is(err, errWrongScreen) {
+			return 0, errors.Join(fmt.Errorf("%d of cat's %d bytes did not arrive", len(rest), len(want)), err)
+		}
+		return time.Since(began), nil
+	})
+	if err != nil {
+		return 0, 0, err
+	}
+	return float64(len(text)) / ourTime.Seconds(), float64(len(text)) / kernelTime.Seconds(), nil
+}
+
+var errWrongScreen = errors.New("the screen got the wrong bytes")
+
+// expectedScreen is what has yet to be written to it.
+type expectedScreen []byte
+
+func (e *expectedScreen) Write(p []byte) (int, error) {
+	rest, ok := bytes.CutPrefix(*e, p)
+	if !ok {
+		return 0, errWrongScreen
+	}
+	*e = rest
+	return len(p), nil
+}
+
+// WrappedEcho returns the time from a key to its echo, through an io.Copy in
+// each direction, for a wrapped terminal and for creack/pty. The child reads
+// lines of 80 keys.
+func WrappedEcho(intercept bool) (ours, kernel time.Duration, err error) {
+	return takeTurns(intercept, func(start starter) (time.Duration, error) {
+		cmd := exec.Command("cat")
+		cmd.Stdout = io.Discard
+		line, stop, err := start(cmd)
+		if err != nil {
+			return 0, err
+		}
+		defer stop()
+		typed, keyboard := io.Pipe()
+		screen, shown := io.Pipe()
+		defer func() { _ = errors.Join(keyboard.Close(), screen.Close()) }()
+		go func() {
+			_, err := io.Copy(line, typed)
+			typed.CloseWithError(err)
+		}()
+		go func() {
+			_, err := io.Copy(shown, line)
+			shown.CloseWithError(err)
+		}()
+		return timeKeys(keyboard, screen)
+	})
+}
+
+func timeKeys(keyboard io.Writer, screen io.Reader) (time.Duration, error) {
+	const keys = 4000
+	letter, newline, got := []byte{0}, []byte("\r\n"), make([]byte, 2)
+	began := time.Now()
+	for i := range keys {
+		letter[0] = 'a' + byte(i%26)
+		key, want := letter, letter
+		if i%80 == 79 {
+			key, want = newline[:1], newline
+		}
+		if _, err := keyboard.Write(key); err != nil {
+			return 0, err
+		}
+		if _, err := io.ReadFull(screen, got[:len(want)]); err != nil {
+			return 0, err
+		} else if !bytes.Equal(got[:len(want)], want) {
+			return 0, fmt.Errorf("key %d: %w", i, errWrongScreen)
+		}
+	}
+	return time.Since(began) / keys, nil
+}
