@@ -45,7 +45,7 @@ func TestStartErrors(t *testing.T) {
 		grouped := s.command("cat")
 		grouped.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 
-		assert.ErrorIs(s.T, start(s.Context(), exec.Command("no such program")), exec.ErrNotFound)
+		assert.ErrorIs(s.T, start(s.Context(), exec.Command("no-such-program")), exec.ErrNotFound)
 		assert.ErrorIs(s.T, start(s.Context(), exec.Command("/no/such/program")), os.ErrNotExist)
 		assert.ErrorIs(s.T, start(cancelled, s.command("cat")), context.Canceled)
 		assert.ErrorContains(s.T, start(s.Context(), nil), "needs a terminal and a command")
