@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"sync"
 	"time"
 
@@ -103,6 +104,7 @@ func (b *bridge) awaitOutput() bool {
 			more, down = b.behind(), b.down
 			b.mu.Unlock()
 			b.relay.Notify()
+			runtime.Gosched() // the screen's reader can run here, without waking a thread
 		}
 		return down
 	})

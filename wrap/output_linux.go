@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	outputBatch = 32 << 10
+	outputBatch = 60 << 10
 	// kernelHolds is more than a pty can hold of a child's output.
 	kernelHolds = 128 << 10
 )
