@@ -35,6 +35,7 @@ func (l *Line) Write(p []byte) (int, error) {
 	t := l.t
 	t.mu.Lock()
 	defer t.unlock()
+	t.beforeInput()
 	for n, looked := 0, false; ; {
 		if err := l.checkWrite(); err != nil {
 			return n, err
@@ -188,6 +189,7 @@ func (l *Line) SendFault(fault ldisc.Fault, c byte) error {
 	t := l.t
 	t.mu.Lock()
 	defer t.unlock()
+	t.beforeInput()
 	for {
 		if err := l.checkWrite(); err != nil {
 			return err
