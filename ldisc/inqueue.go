@@ -17,8 +17,8 @@ import (
 type inputQueue struct {
 	queue.Queue
 	marks    queue.Queue // four bytes each, oldest first: position<<2 | kind
-	base     uint32      // position of the first queued byte; it wraps
 	finished int
+	base     uint32 // position of the first queued byte; it wraps
 	// started says that a byte has been stored since the line began. Without
 	// ICANON it stays set when the reader takes the byte.
 	started bool

@@ -56,16 +56,16 @@ type Discipline struct {
 	maxCanon, maxInput int
 
 	in        inputQueue
-	quoteNext bool // LNEXT was the last byte
-	armed     bool // a backslash was the last byte stored
-	erasing   bool // ECHOPRT has opened a run with a backslash
-	shown     int  // bytes of the line echoed since program output last fouled it
+	shown     int         // bytes of the line echoed since program output last fouled it
+	quoteNext bool        // LNEXT was the last byte
+	armed     bool        // a backslash was the last byte stored
+	erasing   bool        // ECHOPRT has opened a run with a backslash
+	partial   partialRune // of output, when there is a width function
 
 	out         outputQueue
 	held        heldEcho
 	column      int
-	startColumn int         // where the echo of the unfinished line began
-	partial     partialRune // of output, when there is a width function
+	startColumn int // where the echo of the unfinished line began
 
 	flow    flowState
 	ahead   *queue.Queue // the waiting bytes that Lookahead has seen, if any

@@ -37,7 +37,7 @@ type description struct {
 	generation uint32
 	flags      OpenFlag
 	snbio      bool
-	processed  bool // see RelayProcessed
+	processed  bool // see relay.Processed
 }
 
 func (f *File) isClosed() bool { return f.closed || f.t.closed }

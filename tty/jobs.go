@@ -125,6 +125,11 @@ func (t *Terminal) jobs() *jobctl.Terminal {
 	defer t.mu.Unlock()
 	if t.rare.jobs == nil {
 		t.rare.jobs = jobs
+		for _, e := range t.events { // a relay may have left some undelivered
+			if e.Kind == Signaled {
+				t.rare.signalling++
+			}
+		}
 	}
 	return t.rare.jobs
 }

@@ -115,7 +115,7 @@ type rareState struct {
 	pps        ppsState
 	modemWaits map[*termios.Modem]bool // each gathers the lines that change
 	console    *Console
-	relay      *Relay
+	relay      *relayFile
 	trace      *tracer
 	firstAttr  *termios.Termios // for a dialect that ResetsAttr
 }

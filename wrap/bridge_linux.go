@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/softty/softty/internal/relay"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
@@ -26,7 +27,7 @@ import (
 // wait on the master.
 type bridge struct {
 	term      *tty.Terminal
-	relay     *tty.Relay
+	relay     relay.Relay
 	pty       *kernelPty
 	intercept bool
 
@@ -49,26 +50,26 @@ func newBridge(t *tty.Terminal, intercept bool) (*bridge, *os.File, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	mode := tty.RelayProcessed
+	mode := relay.Processed
 	if intercept {
-		mode = tty.RelayPlain
+		mode = relay.Plain
 	}
-	relay, err := t.OpenRelay(mode)
+	end, err := relay.Open(t, mode)
 	if err != nil {
 		k.close()
 		_ = slave.Close()
 		return nil, nil, fmt.Errorf("wrap: cannot open the terminal: %w", err)
 	}
 	b := &bridge{
-		term: t, relay: relay, pty: k, intercept: intercept,
+		term: t, relay: end, pty: k, intercept: intercept,
 		awaited: make(chan struct{}, 1), finished: make(chan struct{}),
 	}
 	b.in.eofIsNUL = t.Dialect().EOFIsNUL
 	b.do(func() {
 		b.unwatch = t.Watch(b.handle)
-		relay.BeforeInput(b.beforeInput)
+		end.BeforeInput(b.beforeInput)
 		b.pushWinsize()
-		err = b.pushAttr(relay.Take(nil).Effective)
+		err = b.pushAttr(end.Take(nil).Effective)
 	})
 	if err != nil {
 		b.release()
@@ -157,7 +158,7 @@ func (b *bridge) behind() bool {
 	case b.status != 0:
 		return true
 	case o.blocked:
-		return b.relay.Poll()&tty.Writable != 0
+		return b.relay.Writable()
 	}
 	return !o.dry || len(o.pending()) > 0
 }
@@ -192,7 +193,7 @@ func (b *bridge) beforeInput() {
 // instant as the new ones: nobody can see a password prompt while echo is on.
 func (b *bridge) sync() {
 	b.collect()
-	report := tty.Report{Change: b.fetchAttr()}
+	report := relay.Report{Change: b.fetchAttr()}
 	if report.Change != nil {
 		report.Winsize = b.fetchWinsize()
 	}
@@ -221,7 +222,7 @@ func (b *bridge) sync() {
 }
 
 // take is Relay.Take, and passes on to the child all but the input itself.
-func (b *bridge) take(p []byte) tty.Delivery {
+func (b *bridge) take(p []byte) relay.Delivery {
 	d := b.relay.Take(p)
 	if d.Hangup {
 		b.down = true
@@ -262,7 +263,7 @@ func canonical(a termios.Termios) bool { return a.Lflag&termios.ICANON != 0 }
 // childExited lets the pty show its last close.
 func (b *bridge) childExited() {
 	b.do(func() {
-		b.relay.Give(tty.Report{Winsize: b.fetchWinsize()})
+		b.relay.Give(relay.Report{Winsize: b.fetchWinsize()})
 		b.pty.releaseSlave()
 		b.step()
 	})

@@ -6,8 +6,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/softty/softty/internal/relay"
 	"github.com/softty/softty/termios"
-	"github.com/softty/softty/tty"
 )
 
 // maxPiece is the most that the kernel's input queue may hold. Under ICANON it
@@ -70,7 +70,7 @@ func (b *bridge) forward() {
 	}
 }
 
-func (b *bridge) hasInput(d tty.Delivery) bool {
+func (b *bridge) hasInput(d relay.Delivery) bool {
 	in := &b.in
 	return d.More || len(in.piece) > 0 || in.owesEOF || b.settings.standIn.active || b.owesFinalEOF(d)
 }
@@ -78,7 +78,7 @@ func (b *bridge) hasInput(d tty.Delivery) bool {
 // owesFinalEOF reports whether the child has to be told that input has ended.
 // Without ICANON no read can be made to return 0, but line editors take the EOF
 // character to mean the same.
-func (b *bridge) owesFinalEOF(d tty.Delivery) bool {
+func (b *bridge) owesFinalEOF(d relay.Delivery) bool {
 	a := b.settings.actual
 	return d.Ended && (canonical(a) || !b.in.rawEnded && a.Cc[termios.VEOF] != termios.Disabled)
 }
@@ -106,7 +106,7 @@ func (b *bridge) measure() {
 }
 
 // handOver does one thing for the input, and reports whether there was room to.
-func (b *bridge) handOver(d tty.Delivery) bool {
+func (b *bridge) handOver(d relay.Delivery) bool {
 	in := &b.in
 	needsExtproc := d.More && !in.owesEOF || len(in.piece) > 0 || !canonical(b.settings.actual)
 	if needsExtproc && b.mayBeChecking() {

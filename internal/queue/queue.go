@@ -26,15 +26,11 @@ type Queue struct {
 
 // Buffer sizes are powers of two from smallest up. An empty queue keeps a
 // smallest buffer, so single keys do not visit the pool.
-const (
-	smallestShift = 5
-	smallest      = 1 << smallestShift
-	pooledShift   = 20
-)
+const smallest = 32
 
 // pools[k] holds buffers of 1<<k bytes, each as a pointer to its first byte,
 // because putting a slice in a pool would allocate.
-var pools [pooledShift + 1]sync.Pool
+var pools [32]sync.Pool
 
 // Len returns the number of queued bytes.
 func (q *Queue) Len() int { return len(q.buf) - int(q.head) }
@@ -129,16 +125,14 @@ func (q *Queue) grow(n int) {
 // acquire returns an empty buffer with room for size bytes.
 func acquire(size int) []byte {
 	shift := bits.Len(uint(size - 1))
-	if shift <= pooledShift {
-		if first, ok := pools[shift].Get().(*byte); ok {
-			return unsafe.Slice(first, 1<<shift)[:0]
-		}
+	if first, ok := pools[shift].Get().(*byte); ok {
+		return unsafe.Slice(first, 1<<shift)[:0]
 	}
 	return make([]byte, 0, 1<<shift)
 }
 
 func release(buf []byte) {
-	if shift := bits.TrailingZeros(uint(cap(buf))); shift <= pooledShift {
-		pools[shift].Put(unsafe.SliceData(buf))
+	if cap(buf) > 0 {
+		pools[bits.TrailingZeros(uint(cap(buf)))].Put(unsafe.SliceData(buf))
 	}
 }
