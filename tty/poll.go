@@ -71,7 +71,7 @@ func (t *Terminal) lineReadiness() Readiness {
 	return readiness(ended || t.screenReady(), !t.typing && (t.overrun || t.ld.InputRoom() > 0), ended)
 }
 
-// readyBits is the readiness of both ends, and whatever else a Relay's owner
+// readyBits is the readiness of both ends, and whatever else a relay's host
 // waits for.
 type readyBits uint8
 
