@@ -104,9 +104,9 @@ type Dialect struct {
 	LowerFirst bool
 	// Latin1 counts Latin-1 letters as letters for IUCLC, OLCUC and WERASE.
 	Latin1 bool
-	// NoCRCoversNL applies ONOCR last: it drops the CR that ONLCR adds, and
+	// ONOCRLast applies ONOCR last: it drops the CR that ONLCR adds, and
 	// spares the one that OCRNL turns into NL.
-	NoCRCoversNL bool
+	ONOCRLast bool
 	// NLReturns makes every NL zero the column.
 	NLReturns bool
 	// DropEOT keeps ^D out of processed output.

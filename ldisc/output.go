@@ -33,7 +33,7 @@ func (d *Discipline) put(c byte, modes termios.OutputFlag) {
 }
 
 func (d *Discipline) putNewline(modes termios.OutputFlag) {
-	if modes&termios.ONLCR != 0 && (d.column > 0 || modes&termios.ONOCR == 0 || !d.dialect.NoCRCoversNL) {
+	if modes&termios.ONLCR != 0 && (d.column > 0 || modes&termios.ONOCR == 0 || !d.dialect.ONOCRLast) {
 		d.out.Push('\r')
 		d.delay(modes, termios.CRDLY)
 		d.follow('\r', modes)
@@ -53,7 +53,7 @@ func (d *Discipline) putLineFeed(modes termios.OutputFlag) {
 
 func (d *Discipline) putReturn(modes termios.OutputFlag) {
 	switch {
-	case modes&termios.ONOCR != 0 && d.column == 0 && (modes&termios.OCRNL == 0 || !d.dialect.NoCRCoversNL):
+	case modes&termios.ONOCR != 0 && d.column == 0 && (modes&termios.OCRNL == 0 || !d.dialect.ONOCRLast):
 	case modes&termios.OCRNL != 0:
 		d.putLineFeed(modes)
 		if modes&termios.ONLRET != 0 {

@@ -87,7 +87,7 @@ func HPUX11() *Dialect {
 		Nonblock:        NonblockNeverZero,
 		EchoCtlSpares:   true,
 		Faults:          Faults{ZeroIsBreak: true, Resumes: true},
-		NoCRCoversNL:    true,
+		ONOCRLast:       true,
 		Delays:          systemVDelays(),
 	}
 }
@@ -144,7 +144,7 @@ func Illumos() *Dialect {
 		EchoSignals:     true,
 		FlowToggles:     true,
 		StopResumes:     true,
-		NoCRCoversNL:    true,
+		ONOCRLast:       true,
 		Delays:          systemVDelays(),
 	}
 }

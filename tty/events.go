@@ -136,6 +136,9 @@ func (t *Terminal) settle() {
 		t.seen.stopped = stopped
 		if stopped {
 			t.emit(Event{Kind: OutputStopped})
+			if t.typing {
+				t.wakeAll() // a Line.Write that awaits its turn may hold the START
+			}
 		} else {
 			t.emit(Event{Kind: OutputStarted})
 		}

@@ -51,7 +51,7 @@ func (l *Line) Write(p []byte) (int, error) {
 				continue
 			}
 		}
-		if !looked {
+		if !looked || t.ld.Stopped() {
 			looked = true
 			t.lookahead(p[n:])
 		}

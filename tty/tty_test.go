@@ -347,6 +347,19 @@ func TestStartGetsPastAFullQueue(t *testing.T) {
 	})
 }
 
+func TestWaitingStartOutlastsAnEarlierWritersStop(t *testing.T) {
+	inBubble(t, tty.Config{}, "raw -echo ixon", func(r rig) {
+		fill := strings.Repeat("x", 5000)
+		r.blocks(func() outcome { return writeOnce(r.line, fill+"\x13"+fill) })
+		r.blocks(func() outcome { return writeOnce(r.line, "\x11") })
+		_, err := r.f.Read(make([]byte, 4000)) // makes room for the STOP, but not for the START
+		r.ok(err)
+		synctest.Wait()
+		r.print("shown")
+		assert.Equal(r, "shown", r.screen())
+	})
+}
+
 func TestScreenThatIsNeverRead(t *testing.T) {
 	inBubble(t, tty.Config{}, "", func(r rig) {
 		const lines = 200_000
