@@ -32,7 +32,8 @@ func ExampleTerminal_Start() {
 }
 
 func shell(t *testing.T, script string) *exec.Cmd {
-	return exec.Command(testenv.Program(t, "sh"), "-c", script)
+	testenv.Basics(t)
+	return exec.Command("sh", "-c", script)
 }
 
 func TestCommandThatTurnsEchoOffLate(t *testing.T) {

@@ -79,6 +79,7 @@ type session struct {
 }
 
 func newSession(t *testing.T, w way) *session {
+	testenv.Basics(t)
 	return &session{
 		T: t, way: w, ended: make(chan error, 1),
 		config: tty.Config{Winsize: termios.Winsize{Rows: 24, Cols: 80}},

@@ -19,6 +19,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
 
+	"github.com/softty/softty/internal/testenv"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/wrap"
@@ -230,6 +231,7 @@ func descriptors(t *testing.T) int {
 // noLeaks returns a check that no goroutine, descriptor, child or filtered
 // thread has been added since.
 func noLeaks(t *testing.T) (check func()) {
+	testenv.Basics(t)
 	require.NoError(t, exec.Command("true").Run())
 	goroutines, fds := runtime.NumGoroutine(), descriptors(t)
 	unfiltered := filters("/proc/self/status")

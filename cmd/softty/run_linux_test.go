@@ -32,6 +32,7 @@ func TestMain(m *testing.M) {
 }
 
 func softty(t *testing.T, args ...string) *exec.Cmd {
+	testenv.Basics(t)
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	t.Cleanup(cancel)
 	cmd := exec.CommandContext(ctx, "/proc/self/exe", args...)
