@@ -85,6 +85,9 @@ type parser struct {
 }
 
 func (p *parser) parseLine(line string) error {
+	if strings.Contains(line, "\x00") { // printed again, it could pass for UTF-16
+		return errors.New(`a NUL byte is not text; in a string, write \x00`)
+	}
 	if line == "" || line[0] == '#' {
 		p.comments = append(p.comments, line)
 		return nil

@@ -172,6 +172,7 @@ func TestErrors(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(sample)
+	f.Add("  #\x00a\n")
 	f.Add("case c\nstty extproc\npaste \"a\\x13\\t\"\nflow ooff\nwrite `b`\nflush both\ninq\n> count 0\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		file, err := parse(text)

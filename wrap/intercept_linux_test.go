@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
 
+	"github.com/softty/softty/internal/testenv"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/wrap"
@@ -284,7 +285,7 @@ func TestInterceptKeepsPdeathsigForOurDeath(t *testing.T) {
 }
 
 func assertRefused(t *testing.T, errno syscall.Errno, why string) {
-	cmd := exec.Command("true")
+	cmd := exec.Command(testenv.Program(t, "true"))
 	_, err := wrap.Start(context.Background(), newTerminal(t), cmd, wrap.Config{Intercept: true})
 	assert.ErrorIs(t, err, errno)
 	assert.ErrorContains(t, err, why)

@@ -10,6 +10,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/softty/softty/internal/testenv"
 )
 
 // These tests run real programs on a bare kernel pty and both ways of wrapping,
@@ -159,6 +161,7 @@ func TestProgramVim(t *testing.T) {
 }
 
 func TestProgramLess(t *testing.T) {
+	testenv.Program(t, "less")
 	allWays(t, func(s *session) string {
 		s.sh("seq 1 200 >text; less text; cat")
 		s.expect("23\r\n")

@@ -31,7 +31,7 @@ func Missing(t testing.TB, what string) {
 // Basics is [Program] for the shell and the small utilities that test scripts use.
 func Basics(t testing.TB) {
 	t.Helper()
-	for _, name := range []string{"sh", "cat", "head", "md5sum", "od", "seq", "sleep", "stty", "true", "wc", "yes"} {
+	for _, name := range []string{"sh", "cat", "grep", "head", "md5sum", "od", "seq", "sleep", "stty", "true", "wc", "yes"} {
 		Program(t, name)
 	}
 }
