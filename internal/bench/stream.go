@@ -186,26 +186,33 @@ func receive(r io.Reader, want, buf []byte) error {
 }
 
 // KeyToEchoAcross is KeyToEcho with the screen read on a second goroutine, which
-// tells the first when it may type again. No line is ended.
+// tells the first when it may type again.
 func KeyToEchoAcross(open Opener, lines int) (float64, error) {
 	p, err := open(false)
 	if err != nil {
 		return 0, err
 	}
-	keys, key, echoed := lines*lineSize, []byte{'x'}, make(chan error, 1)
+	keys, echoed := lines*lineSize, make(chan error, 1)
 	go func() {
 		buf := make([]byte, bufferSize)
-		for range keys {
-			err := receive(p.Line, key, buf)
+		for i := range keys {
+			echo := typedText.at(i, 1)
+			if echo[0] == '\r' {
+				echo = crlf
+			}
+			err := receive(p.Line, echo, buf)
 			if echoed <- err; err != nil {
 				return
 			}
 		}
 	}()
-	start := time.Now()
+	buf, start := make([]byte, bufferSize), time.Now()
 	for i := 0; i < keys && err == nil; i++ {
-		if _, err = p.Line.Write(key); err == nil {
+		if _, err = p.Line.Write(typedText.at(i, 1)); err == nil {
 			err = <-echoed
+		}
+		if err == nil && (i+1)%lineSize == 0 {
+			err = receive(p.File, readText.at(i+1-lineSize, lineSize), buf)
 		}
 	}
 	mean := float64(time.Since(start)) / float64(keys)
