@@ -14,14 +14,22 @@ func (f *File) Attr() (termios.Termios, error) { return query(f, termios.TCGETS,
 
 // SetAttr changes the settings (tcsetattr).
 func (f *File) SetAttr(when termios.When, a termios.Termios) error {
-	if when > termios.Flush {
-		return fmt.Errorf("%d is not termios.Now, Drain or Flush: %w", when, syscall.EINVAL)
+	r, err := requestFor(when, termios.TCSETS, termios.TCSETSW, termios.TCSETSF)
+	if err != nil {
+		return err
 	}
-	r := [...]termios.Request{termios.Now: termios.TCSETS, termios.Drain: termios.TCSETSW, termios.Flush: termios.TCSETSF}
-	return f.updateAttr(r[when], func(old *termios.Termios) error {
+	return f.updateAttr(r, func(old *termios.Termios) error {
 		*old = a
 		return nil
 	})
+}
+
+// requestFor picks the one of a structure's three setting requests that when names.
+func requestFor(when termios.When, now, drain, flush termios.Request) (termios.Request, error) {
+	if when > termios.Flush {
+		return 0, fmt.Errorf("%d is not termios.Now, Drain or Flush: %w", when, syscall.EINVAL)
+	}
+	return [...]termios.Request{termios.Now: now, termios.Drain: drain, termios.Flush: flush}[when], nil
 }
 
 // updateAttr carries out a request that changes the settings, with the check,

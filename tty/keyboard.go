@@ -194,7 +194,7 @@ func (l *Line) SendFault(fault ldisc.Fault, c byte) error {
 		if err := l.checkWrite(); err != nil {
 			return err
 		}
-		if t.holds(faultRoom) || fault == ldisc.Break && t.breakInterrupts() {
+		if t.takesInput() || fault == ldisc.Break && t.breakInterrupts() {
 			break
 		}
 		if l.nonblock {
@@ -206,7 +206,8 @@ func (l *Line) SendFault(fault ldisc.Fault, c byte) error {
 	return nil
 }
 
-func (t *Terminal) faultFits() bool { return t.overrun || t.ld.InputRoom() > 0 }
+// takesInput reports whether a key, a break or a bad byte would be taken at once.
+func (t *Terminal) takesInput() bool { return !t.typing && (t.overrun || t.ld.InputRoom() > 0) }
 
 func (t *Terminal) receiveFault(fault ldisc.Fault, c byte) {
 	if t.rare != nil && t.rare.trace != nil {

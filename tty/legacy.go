@@ -11,18 +11,6 @@ import (
 // Each works in every dialect: one that lacks the structure borrows the rules of
 // a system that has it.
 
-// abiFor returns the system whose rules r follows on t.
-func (t *Terminal) abiFor(r termios.Request) *termios.ABI {
-	if _, ok := t.dialect.ABI.Info(r); !ok {
-		for _, abi := range fallbackABIs {
-			if _, ok := abi.Info(r); ok {
-				return abi
-			}
-		}
-	}
-	return t.dialect.ABI
-}
-
 // getView carries out r, which shows the settings as a T.
 func getView[T any](f *File, r termios.Request, get func(*termios.ABI, termios.Termios) (T, error)) (view T, err error) {
 	a, err := query(f, r, f.t.ld.Attr)
@@ -45,11 +33,11 @@ func (f *File) Termio() (termios.Termio, error) {
 // SetTermio changes what a Termio holds, and keeps the rest (TCSETA, TCSETAW,
 // TCSETAF).
 func (f *File) SetTermio(when termios.When, tio termios.Termio) error {
-	r := [...]termios.Request{termios.Now: termios.TCSETA, termios.Drain: termios.TCSETAW, termios.Flush: termios.TCSETAF}
-	if int(when) >= len(r) {
-		return fmt.Errorf("%d is not termios.Now, Drain or Flush: %w", when, syscall.EINVAL)
+	r, err := requestFor(when, termios.TCSETA, termios.TCSETAW, termios.TCSETAF)
+	if err != nil {
+		return err
 	}
-	return setView(f, r[when], (*termios.ABI).SetTermio, tio)
+	return setView(f, r, (*termios.ABI).SetTermio, tio)
 }
 
 // Sgttyb returns the settings in V7's form (TIOCGETP, gtty).

@@ -68,7 +68,7 @@ func (t *Terminal) lineReadiness() Readiness {
 		return Readable | Writable | Hangup
 	}
 	ended := t.screenEnded()
-	return readiness(ended || t.screenReady(), !t.typing && (t.overrun || t.ld.InputRoom() > 0), ended)
+	return readiness(ended || t.screenReady(), t.takesInput(), ended)
 }
 
 // readyBits is the readiness of both ends, and whatever else a relay's host

@@ -13,11 +13,20 @@ import (
 // system lacks.
 var fallbackABIs = []*termios.ABI{termios.LinuxABI(), termios.IllumosABI(), termios.HPUX11ABI()}
 
-func (t *Terminal) requestInfo(r termios.Request) termios.RequestInfo {
-	info, ok := t.dialect.ABI.Info(r)
-	for i := 0; !ok && i < len(fallbackABIs); i++ {
-		info, ok = fallbackABIs[i].Info(r)
+// abiFor returns the system whose rules r follows on t.
+func (t *Terminal) abiFor(r termios.Request) *termios.ABI {
+	if _, ok := t.dialect.ABI.Info(r); !ok {
+		for _, abi := range fallbackABIs {
+			if _, ok := abi.Info(r); ok {
+				return abi
+			}
+		}
 	}
+	return t.dialect.ABI
+}
+
+func (t *Terminal) requestInfo(r termios.Request) termios.RequestInfo {
+	info, _ := t.abiFor(r).Info(r)
 	return info
 }
 

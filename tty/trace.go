@@ -40,7 +40,7 @@ func (tr *tracer) step(s ldisc.Step) {
 func keyName(c byte) string {
 	switch {
 	case c < ' ' || c == 0x7f:
-		return "^" + string(rune(c^0x40))
+		return termios.Char(c).String()
 	case c > 0x7f:
 		return fmt.Sprintf(`\x%02x`, c)
 	}

@@ -35,7 +35,7 @@ func (t *Terminal) holds(c condition) bool {
 	case inputRoom:
 		return len(t.typed) == 0 || t.worthFeeding()
 	case faultRoom:
-		return !t.typing && t.faultFits()
+		return t.takesInput()
 	case echoCaughtUp:
 		return len(t.typed) == 0 || !t.echoBacklog()
 	case drained:

@@ -6,8 +6,9 @@ import (
 	"os"
 	"strings"
 
-	"github.com/creack/pty"
 	"golang.org/x/sys/unix"
+
+	"github.com/softty/softty/internal/testpty"
 )
 
 // blockingFD uses plain blocking system calls, without Go's poller.
@@ -35,13 +36,12 @@ func (fd blockingFD) Write(p []byte) (int, error) {
 
 // Kernel opens a kernel pty.
 func Kernel(raw bool) (Pair, error) {
-	master, slave, err := pty.Open()
+	master, slave, err := testpty.Open()
 	if err != nil {
 		return Pair{}, err
 	}
 	line, file := int(master.Fd()), int(slave.Fd())
-	err = errors.Join(unix.SetNonblock(line, false), unix.SetNonblock(file, false))
-	if err == nil && raw {
+	if raw {
 		err = unix.IoctlSetTermios(file, unix.TCSETS, rawAttr().Unix())
 	}
 	return Pair{
