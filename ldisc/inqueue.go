@@ -18,6 +18,7 @@ type inputQueue struct {
 	queue.Queue
 	marks    queue.Queue // four bytes each, oldest first: position<<2 | kind
 	finished int
+	lent     int    // see package loan
 	base     uint32 // position of the first queued byte; it wraps
 	// started says that a byte has been stored since the line began. Without
 	// ICANON it stays set when the reader takes the byte.
@@ -46,6 +47,15 @@ func (q *inputQueue) markCount() int { return q.marks.Len() / markSize }
 func (q *inputQueue) markAt(i int) (int, markKind) {
 	m := binary.LittleEndian.Uint32(q.marks.Bytes()[i*markSize:])
 	return int((m - q.base<<2) >> 2), markKind(m & 3)
+}
+
+// startsWith reports whether the oldest byte has a mark of that kind.
+func (q *inputQueue) startsWith(k markKind) bool {
+	if q.markCount() == 0 {
+		return false
+	}
+	at, kind := q.markAt(0)
+	return at == 0 && kind == k
 }
 
 // mark marks the newest byte.
@@ -84,7 +94,7 @@ func (q *inputQueue) consume(n int) {
 	}
 	q.Skip(n)
 	q.base += uint32(n)
-	q.finished = max(0, q.finished-n)
+	q.finished, q.lent = max(0, q.finished-n), max(0, q.lent-n)
 }
 
 // undelivered counts the bytes among the first n that a reader never gets.
@@ -122,6 +132,9 @@ func (q *inputQueue) unmarkLines(keepEOF bool) {
 		return
 	}
 	old := q.detach()
+	if q.lent = old.lent; !keepEOF {
+		q.lent -= old.undelivered(old.lent)
+	}
 	old.each(func(c byte, k markKind) {
 		if k != markEOF || keepEOF {
 			q.Push(c)
@@ -146,5 +159,5 @@ func (q *inputQueue) forgetLayout() { q.layout = nil }
 func (q *inputQueue) reset() {
 	q.Truncate(0)
 	q.marks.Truncate(0)
-	q.finished, q.started, q.layout = 0, false, nil
+	q.finished, q.lent, q.started, q.layout = 0, 0, false, nil
 }

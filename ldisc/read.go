@@ -74,10 +74,8 @@ func (d *Discipline) takeToMark(p []byte) (n int, ok bool) {
 		return n, true
 	}
 	d.emit(Suspend)
-	if n > 0 && d.in.markCount() > 0 {
-		if at, kind := d.in.markAt(0); at == 0 && kind == markEOF {
-			d.in.consume(1) // it pushed these bytes, so it is no end of file
-		}
+	if n > 0 && d.in.startsWith(markEOF) {
+		d.in.consume(1) // it pushed these bytes, so it is no end of file
 	}
 	return n, n > 0
 }

@@ -14,12 +14,15 @@ func (d *Discipline) Write(p []byte) int { return d.write(p, d.on.Oflag) }
 // WriteProcessed is Write for output that a Linux pty has already processed
 // under the same settings. It follows the column, and adds only what Linux
 // ignores: XCASE, fill and delays.
-func (d *Discipline) WriteProcessed(p []byte) int {
+func (d *Discipline) WriteProcessed(p []byte) int { return d.write(p, d.unprocessedModes()) }
+
+// unprocessedModes returns the output modes that a Linux pty leaves to us.
+func (d *Discipline) unprocessedModes() termios.OutputFlag {
 	modes := d.on.Oflag &^ (termios.OLCUC | termios.ONLCR | termios.OCRNL | termios.ONOCR)
 	if modes&termios.TABDLY == termios.TAB3 {
 		modes &^= termios.TABDLY
 	}
-	return d.write(p, modes)
+	return modes
 }
 
 // Writable reports whether Write would take a byte.

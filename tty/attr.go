@@ -57,6 +57,7 @@ func (f *File) updateAttr(r termios.Request, change func(*termios.Termios) error
 func (t *Terminal) Attr() termios.Termios {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	t.catchUpQuietly()
 	return t.ld.Attr()
 }
 
@@ -71,6 +72,7 @@ func (t *Terminal) SetAttr(a termios.Termios) error {
 	if t.closed {
 		return os.ErrClosed
 	}
+	t.catchUp()
 	t.setAttr(a)
 	return nil
 }
@@ -86,6 +88,9 @@ func checkAttr(a *termios.Termios) error {
 
 func (t *Terminal) setAttr(a termios.Termios) {
 	old := t.ld.Attr()
+	if r := t.relay(); r != nil {
+		r.host.BeforeSettings(r.EffectiveOf(a))
+	}
 	t.ld.SetAttr(a)
 	if t.inputEnded {
 		t.ld.FinishLine()
@@ -111,7 +116,7 @@ func (t *Terminal) noteModes() {
 
 // Winsize returns the window size (TIOCGWINSZ).
 func (f *File) Winsize() (termios.Winsize, error) {
-	return query(f, termios.TIOCGWINSZ, func() termios.Winsize { return f.t.winsize })
+	return query(f, termios.TIOCGWINSZ, f.t.currentWinsize)
 }
 
 // SetWinsize sets the window size (TIOCSWINSZ). A change raises SIGWINCH.
@@ -123,6 +128,15 @@ func (f *File) SetWinsize(w termios.Winsize) error {
 func (t *Terminal) Winsize() termios.Winsize {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	return t.currentWinsize()
+}
+
+func (t *Terminal) currentWinsize() termios.Winsize {
+	if r := t.relay(); r != nil {
+		if r.host.CatchUpSize(); t.mustDeliver() {
+			r.host.Wake()
+		}
+	}
 	return t.winsize
 }
 
@@ -134,6 +148,11 @@ func (t *Terminal) SetWinsize(w termios.Winsize) {
 }
 
 func (t *Terminal) resize(w termios.Winsize) {
+	t.currentWinsize()
+	t.replaceWinsize(w)
+}
+
+func (t *Terminal) replaceWinsize(w termios.Winsize) {
 	if w != t.winsize {
 		t.winsize = w
 		t.emit(Event{Kind: Resized})

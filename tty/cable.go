@@ -167,6 +167,7 @@ func (t *Terminal) receiveFrames(p []byte, sent frameFormat, paced bool, breaks 
 	if t.lineClosed {
 		return
 	}
+	t.catchUp()
 	format, good := t.frameFormat(), 0
 	for i := range p {
 		c, fault := format.decode(sent.encode(p[i]))

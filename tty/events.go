@@ -94,6 +94,9 @@ func (t *Terminal) emit(e Event) {
 		if r.jobs != nil && e.Kind == Signaled {
 			r.signalling++
 		}
+		if r.relay != nil {
+			r.relay.note(e)
+		}
 	} else if len(t.watchers) == 0 && (t.onSignal == nil || e.Kind != Signaled) {
 		return
 	}
@@ -113,17 +116,10 @@ var disciplineEvents = [...]Event{
 }
 
 // collect takes the discipline's events, and reports whether there were any.
-func (t *Terminal) collect() bool { return t.collectFor(nil) }
-
-// collectFor is collect for events that f's own request caused.
-func (t *Terminal) collectFor(f *File) bool {
+func (t *Terminal) collect() bool {
 	e, found := t.ld.NextEvent()
 	for ok := found; ok; e, ok = t.ld.NextEvent() {
-		event := disciplineEvents[e]
-		if t.rare != nil && t.rare.relay != nil && t.rare.relay.File != f {
-			t.rare.relay.note(event)
-		}
-		t.emit(event)
+		t.emit(disciplineEvents[e])
 	}
 	return found
 }
@@ -132,6 +128,9 @@ func (t *Terminal) collectFor(f *File) bool {
 // whenever the lock is about to be released.
 func (t *Terminal) settle() {
 	t.collect()
+	if r := t.relay(); r != nil {
+		r.settle()
+	}
 	if stopped := t.ld.Stopped(); stopped != t.seen.stopped {
 		t.seen.stopped = stopped
 		if stopped {

@@ -37,7 +37,7 @@ type description struct {
 	generation uint32
 	flags      OpenFlag
 	snbio      bool
-	processed  bool // see relay.Processed
+	relayed    bool // its program is behind a relay, and leaves unread input for the next
 }
 
 func (f *File) isClosed() bool { return f.closed || f.t.closed }

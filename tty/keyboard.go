@@ -35,7 +35,7 @@ func (l *Line) Write(p []byte) (int, error) {
 	t := l.t
 	t.mu.Lock()
 	defer t.unlock()
-	t.beforeInput()
+	t.catchUp()
 	for n, looked := 0, false; ; {
 		if err := l.checkWrite(); err != nil {
 			return n, err
@@ -147,9 +147,10 @@ func (t *Terminal) feed(p []byte) int {
 
 // refill feeds what a blocked Line.Write has left, and reports whether it did.
 func (t *Terminal) refill() bool {
-	if len(t.typed) == 0 || !t.worthFeeding() {
-		return false
-	}
+	return len(t.typed) > 0 && t.worthFeeding() && t.feedTyped()
+}
+
+func (t *Terminal) feedTyped() bool {
 	n := t.feed(t.typed)
 	t.typed = t.typed[n:]
 	if t.ld.Stopped() {
@@ -189,7 +190,7 @@ func (l *Line) SendFault(fault ldisc.Fault, c byte) error {
 	t := l.t
 	t.mu.Lock()
 	defer t.unlock()
-	t.beforeInput()
+	t.catchUp()
 	for {
 		if err := l.checkWrite(); err != nil {
 			return err

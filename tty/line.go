@@ -103,6 +103,7 @@ func (l *Line) CloseWrite() error {
 		}
 		t.wait(typeTurn, l.deadlines.write)
 	}
+	t.catchUp()
 	t.inputEnded = true
 	t.ld.FinishLine()
 	t.wakeAll()

@@ -89,10 +89,13 @@ func (f *File) Close() error {
 			err = c.drainAtClose()
 		}
 		if t.opens--; t.opens == 0 {
+			if !f.desc.relayed {
+				t.ld.Flush(termios.TCIFLUSH)
+			}
 			jobs = t.lastClose()
 		}
 	}
-	if t.rare != nil && t.rare.relay != nil && t.rare.relay.File == f {
+	if r := t.relay(); r != nil && r.file == f {
 		t.rare.relay = nil
 	}
 	t.unlock()
@@ -131,7 +134,6 @@ func (c *call) drainAtClose() error {
 
 // lastClose returns the job control that must be told of it, if any.
 func (t *Terminal) lastClose() *jobctl.Terminal {
-	t.ld.Flush(termios.TCIFLUSH)
 	t.exclusive = false
 	if t.cflag&termios.HUPCL != 0 {
 		t.setModem(ownLines, false)

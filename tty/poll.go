@@ -48,6 +48,7 @@ func (f *File) Poll() Readiness {
 	if f.isClosed() || f.disconnected() {
 		return Readable | Writable | Hangup
 	}
+	f.t.catchUpQuietly()
 	return f.t.fileReadiness()
 }
 
@@ -71,8 +72,8 @@ func (t *Terminal) lineReadiness() Readiness {
 	return readiness(ended || t.screenReady(), t.takesInput(), ended)
 }
 
-// readyBits is the readiness of both ends, and whatever else a relay's host
-// waits for.
+// readyBits is the readiness of both ends, whether there is input below MIN, and
+// whether a serial line has drained.
 type readyBits uint8
 
 func (t *Terminal) readyBits() readyBits {

@@ -43,6 +43,7 @@ func (c *call) read(p []byte) (int, error) {
 	if len(p) == 0 {
 		return 0, nil
 	}
+	t.recall()
 	if f.desc.flags != 0 || f.desc.snbio {
 		return f.readNow(p)
 	}
@@ -61,6 +62,7 @@ func (c *call) read(p []byte) (int, error) {
 		if err := c.checkWaitingRead(); err != nil {
 			return 0, err
 		}
+		t.recall()
 	}
 	t.reading = true
 	n, err := c.readWaiting(p)

@@ -3,176 +3,194 @@ package tty
 import (
 	"context"
 	"fmt"
-	"io"
 	"slices"
 	"syscall"
 	"time"
 
+	"github.com/softty/softty/internal/loan"
 	"github.com/softty/softty/internal/relay"
+	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
 )
 
-func init() {
-	relay.Open = func(t io.Closer, mode relay.Mode) (relay.Relay, error) { return t.(*Terminal).openRelay(mode) }
-}
-
-// relayFile implements [relay.Relay], which documents it.
-type relayFile struct {
-	*File
-
-	// The terminal's lock guards these.
-	pending     relay.Delivery
-	attr        termios.Termios // as the host last knew them
-	beforeInput func()
+// relayEnd implements [relay.Relay] and [relay.Terminal], which document it.
+type relayEnd struct {
+	loan.Lender
+	t       *Terminal
+	file    *File
+	host    relay.Host
+	changes relay.Changes
 }
 
 // maxRelaySignals is how many signals wait before repeats are merged.
 const maxRelaySignals = 64
 
-func (t *Terminal) openRelay(mode relay.Mode) (relay.Relay, error) {
+var longAgo = time.Unix(1, 0)
+
+// OpenRelay is for package wrap, which puts a real process on the terminal with
+// it. Other modules cannot use it.
+func (t *Terminal) OpenRelay(newHost func(relay.Terminal) (relay.Host, error)) (relay.Relay, error) {
 	f, err := t.Open(nil, NonBlock)
 	if err != nil {
 		return nil, err
 	}
-	r := &relayFile{File: f}
+	r := &relayEnd{Lender: t.ld.Lender(loan.Key{}), t: t, file: f}
 	t.mu.Lock()
-	r.attr = t.ld.Attr()
-	f.desc.flags, f.desc.processed = 0, mode == relay.Processed
-	taken := t.rarely().relay != nil
-	if !taken {
-		t.rare.relay = r
+	f.desc.flags, f.desc.relayed = 0, true
+	if t.relay() != nil {
+		err = fmt.Errorf("the terminal already has a kernel pty: %w", syscall.EBUSY)
+	} else if r.host, err = newHost(r); err == nil {
+		t.rarely().relay = r
 	}
 	t.unlock()
-	if taken {
-		_ = f.Close() // the other Relay keeps this from being a last close
-		return nil, fmt.Errorf("the terminal already has a relay: %w", syscall.EBUSY)
+	if err != nil {
+		r.Close()
+		return nil, err
 	}
 	return r, nil
 }
 
-func (r *relayFile) Take(p []byte) relay.Delivery {
-	t := r.t
-	t.mu.Lock()
-	defer r.release()
-	r.noteAttr()
-	d := r.pending
-	r.pending = relay.Delivery{}
-	d.Effective, d.Stopped = t.ld.Effective(), t.ld.Stopped()
-	if d.Hangup = r.isClosed() || r.disconnected(); d.Hangup {
-		return d
+func (t *Terminal) relay() *relayEnd {
+	if t.rare == nil {
+		return nil
 	}
-	n, ok := t.ld.Take(p)
-	d.N, d.EOF = n, ok && n == 0
-	d.Ended = !ok && t.inputEnded && !t.ld.HasInput()
-	t.refill()
-	d.More = t.ld.HasInput()
-	return d
+	return t.rare.relay
 }
 
-func (r *relayFile) Give(report relay.Report) (n int) {
-	t := r.t
-	t.mu.Lock()
-	defer r.release()
-	if r.isClosed() || r.disconnected() {
-		return 0
+// catchUp learns what a relay's program has done.
+func (t *Terminal) catchUp() {
+	if r := t.relay(); r != nil {
+		r.host.CatchUp()
+		r.settle()
 	}
-	r.noteAttr()
-	if report.FlushInput {
-		t.ld.Flush(termios.TCIFLUSH)
-	}
-	if report.FlushOutput {
-		t.ld.Flush(termios.TCOFLUSH)
-	}
-	if len(report.Output) > 0 && !t.writing && !r.pending.FlushOutput {
-		n = r.put(report.Output)
-	}
-	if report.Stop {
-		t.ld.Flow(termios.TCOOFF)
-	}
-	if report.Start {
-		t.ld.Flow(termios.TCOON)
-	}
-	if report.Change != nil {
-		a := t.ld.Attr()
-		if report.Change(&a); checkAttr(&a) == nil {
-			t.setAttr(a)
+}
+
+// catchUpQuietly is for a query, which promises to run no handler. It leaves the
+// events to the host.
+func (t *Terminal) catchUpQuietly() {
+	if r := t.relay(); r != nil {
+		r.host.CatchUp()
+		if t.settle(); t.mustDeliver() {
+			r.host.Wake()
 		}
 	}
-	if report.Winsize != nil {
-		t.resize(*report.Winsize)
+}
+
+// recall takes back the input that a relay's program has not read.
+func (t *Terminal) recall() {
+	if r := t.relay(); r != nil {
+		r.host.CatchUp()
+		r.host.Recall()
 	}
-	t.collectFor(r.File)
-	r.attr = t.ld.Attr()
-	return n
 }
 
-func (r *relayFile) Waiting() int {
-	r.t.mu.Lock()
-	defer r.t.mu.Unlock()
-	return r.t.ld.InputLen()
-}
-
-func (r *relayFile) Writable() bool { return r.Poll()&Writable != 0 }
-
-func (r *relayFile) Notify() {
-	r.t.mu.Lock()
-	r.t.unlockSettled()
-}
-
-func (r *relayFile) BeforeInput(catchUp func()) {
-	r.t.mu.Lock()
-	defer r.t.mu.Unlock()
-	r.beforeInput = catchUp
-}
-
-func (r *relayFile) Forward(ctx context.Context, abi *termios.ABI, number uint32, arg []byte) error {
-	f, err := r.Dup(nil)
-	if err != nil {
-		return err
+// settle lets the host follow, and a blocked Line.Write use the room that the
+// program's reads have made.
+func (r *relayEnd) settle() {
+	t := r.t
+	for first := true; ; first = false {
+		fed := len(t.typed) > 0 && !t.lineClosed && (first || !t.raised()) && t.feedTyped()
+		if happened := t.collect(); !first && !fed && !happened {
+			return
+		}
+		changes := r.changes
+		r.changes = relay.Changes{}
+		r.host.Follow(changes)
 	}
-	// Neither error matters: they arise only once the Relay itself is closed.
-	defer func() { _ = f.Close() }()
-	defer context.AfterFunc(ctx, func() { _ = f.SetWriteDeadline(time.Unix(1, 0)) })()
+}
+
+func (r *relayEnd) note(e Event) {
+	c := &r.changes
+	switch {
+	case e.Kind == InputFlushed:
+		c.FlushInput = true
+	case e.Kind == OutputFlushed:
+		c.FlushOutput = true
+	case e.Signal == jobctl.SIGINT, e.Signal == jobctl.SIGQUIT, e.Signal == jobctl.SIGTSTP:
+		if len(c.Signals) < maxRelaySignals || !slices.Contains(c.Signals, e.Signal) {
+			c.Signals = append(c.Signals, e.Signal)
+		}
+	}
+}
+
+func (r *relayEnd) Do(work func()) {
+	r.t.mu.Lock()
+	defer r.t.unlock()
+	work()
+}
+
+func (r *relayEnd) Forward(ctx context.Context, abi *termios.ABI, number uint32, arg []byte) error {
+	f := &File{t: r.t, desc: r.file.desc} // for a deadline of its own; it is not counted as an open
+	if ctx.Err() != nil {
+		f.deadlines.write = longAgo
+	} else {
+		defer context.AfterFunc(ctx, func() { _ = f.SetWriteDeadline(longAgo) })() // a closed terminal ends it too
+	}
 	return f.ioctl(abi, number, arg)
 }
 
-// release is unlock, but leaves the events for the next call that delivers.
-func (r *relayFile) release() {
-	r.t.settle()
-	r.t.mu.Unlock()
+func (r *relayEnd) Abandon() {
+	r.Do(func() {
+		r.file.deadlines.write = longAgo
+		r.t.wakeAll()
+	})
 }
 
-func (r *relayFile) noteAttr() {
-	if a := r.t.ld.Attr(); a != r.attr {
-		r.attr, r.pending.AttrChanged = a, true
+func (r *relayEnd) Close() { _ = r.file.Close() } // what a paced line could not send has been counted
+
+// Unlent gives a blocked reader in this process the first claim.
+func (r *relayEnd) Unlent() (loan.Piece, bool) {
+	if r.t.reading {
+		return loan.Piece{}, false
+	}
+	return r.Lender.Unlent()
+}
+
+func (r *relayEnd) Attr() termios.Termios      { return r.t.ld.Attr() }
+func (r *relayEnd) Effective() termios.Termios { return r.t.ld.Effective() }
+
+func (r *relayEnd) SetAttr(a termios.Termios) {
+	if checkAttr(&a) == nil {
+		r.t.setAttr(a)
 	}
 }
 
-// beforeInput lets a Relay's host catch up. It releases the lock meanwhile.
-func (t *Terminal) beforeInput() {
-	if t.rare != nil && t.rare.relay != nil {
-		t.rare.relay.catchUp()
+func (r *relayEnd) Winsize() termios.Winsize     { return r.t.winsize }
+func (r *relayEnd) SetWinsize(w termios.Winsize) { r.t.replaceWinsize(w) }
+
+func (r *relayEnd) Write(p []byte) int {
+	if r.t.writing {
+		return 0
 	}
+	return r.t.ld.Write(p)
 }
 
-func (r *relayFile) catchUp() {
-	if catchUp := r.beforeInput; catchUp != nil {
-		r.t.mu.Unlock()
-		defer r.t.mu.Lock()
-		catchUp()
+func (r *relayEnd) WriteProcessed(p []byte, skipped termios.OutputFlag) int {
+	if r.t.writing {
+		return 0
 	}
+	return r.Lender.WriteProcessed(p, skipped)
 }
 
-func (r *relayFile) note(e Event) {
-	d := &r.pending
-	switch e.Kind {
-	case InputFlushed:
-		d.FlushInput = true
-	case OutputFlushed:
-		d.FlushOutput = true
-	case Signaled:
-		if len(d.Signals) < maxRelaySignals || !slices.Contains(d.Signals, e.Signal) {
-			d.Signals = append(d.Signals, e.Signal)
-		}
-	}
+func (r *relayEnd) Writable() bool           { return r.t.ld.Writable() && !r.t.writing }
+func (r *relayEnd) Stopped() bool            { return r.t.ld.Stopped() }
+func (r *relayEnd) Flow(action termios.Flow) { r.t.ld.Flow(action) }
+func (r *relayEnd) CountFlushed(n int)       { r.t.rare.flushedElsewhere += uint64(n) }
+
+func (r *relayEnd) Flush(q termios.Queue) {
+	r.t.collect()
+	earlier := r.changes.FlushOutput
+	r.t.ld.Flush(q)
+	r.t.collect()
+	r.changes.FlushOutput = earlier
 }
+
+func (r *relayEnd) InputLen() int { return r.t.ld.InputLen() }
+
+func (r *relayEnd) InputEnded() bool { return r.t.inputEnded && !r.t.reading && !r.t.ld.HasInput() }
+
+func (r *relayEnd) Crowded() bool {
+	return len(r.t.typed) > 0 || r.t.ld.Throttled() || r.t.ld.InputRoom() == 0
+}
+
+func (r *relayEnd) Disconnected() bool { return r.file.isClosed() || r.file.disconnected() }

@@ -37,11 +37,12 @@ func (f *File) request(r termios.Request, do func(*call) error) error {
 	t.mu.Lock()
 	defer t.unlock()
 	for {
+		t.catchUp()
 		err := c.prepare(info)
 		if err == nil {
 			t.collect()
 			err = do(&c)
-			t.collectFor(f)
+			t.collect()
 		}
 		if !errors.Is(err, errRestart) {
 			return err

@@ -106,18 +106,19 @@ type Terminal struct {
 
 // rareState is what most terminals never need.
 type rareState struct {
-	jobs       *jobctl.Terminal
-	signalling int // signals raised but not yet given to jobs
-	async      asyncState
-	serial     *serialPort
-	breaking   bool
-	lostOutput uint64 // sent during a break
-	pps        ppsState
-	modemWaits map[*termios.Modem]bool // each gathers the lines that change
-	console    *Console
-	relay      *relayFile
-	trace      *tracer
-	firstAttr  *termios.Termios // for a dialect that ResetsAttr
+	jobs             *jobctl.Terminal
+	signalling       int // signals raised but not yet given to jobs
+	async            asyncState
+	serial           *serialPort
+	breaking         bool
+	lostOutput       uint64 // sent during a break
+	pps              ppsState
+	modemWaits       map[*termios.Modem]bool // each gathers the lines that change
+	console          *Console
+	relay            *relayEnd
+	flushedElsewhere uint64 // output discarded before it left a relay's other driver
+	trace            *tracer
+	firstAttr        *termios.Termios // for a dialect that ResetsAttr
 }
 
 // rarely returns t.rare, making it if need be.
@@ -199,6 +200,7 @@ func (t *Terminal) Dropped() ldisc.Dropped {
 	d := t.ld.Dropped()
 	if t.rare != nil {
 		d.Output += t.rare.lostOutput
+		d.Flushed += t.rare.flushedElsewhere
 	}
 	return d
 }
@@ -207,5 +209,6 @@ func (t *Terminal) Dropped() ldisc.Dropped {
 func (t *Terminal) Unfinished() []byte {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	t.catchUpQuietly()
 	return t.ld.Unfinished()
 }

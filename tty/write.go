@@ -29,6 +29,7 @@ func (c *call) write(p []byte) (int, error) {
 			return 0, err
 		}
 	}
+	t.catchUp()
 	if err := c.checkWrite(); err != nil {
 		return 0, err
 	}
@@ -37,7 +38,7 @@ func (c *call) write(p []byte) (int, error) {
 			return 0, err
 		}
 	}
-	n := f.put(p)
+	n := t.ld.Write(p)
 	if n == len(p) {
 		return n, nil
 	}
@@ -47,16 +48,9 @@ func (c *call) write(p []byte) (int, error) {
 		if err := c.waitToWrite(outputRoom); err != nil {
 			return n, err
 		}
-		n += f.put(p[n:])
+		n += t.ld.Write(p[n:])
 	}
 	return n, nil
-}
-
-func (f *File) put(p []byte) int {
-	if f.desc.processed {
-		return f.t.ld.WriteProcessed(p)
-	}
-	return f.t.ld.Write(p)
 }
 
 func (c *call) checkWrite() error {

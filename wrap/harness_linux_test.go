@@ -2,6 +2,7 @@ package wrap_test
 
 import (
 	"errors"
+	"flag"
 	"io"
 	"os"
 	"os/exec"
@@ -24,7 +25,12 @@ import (
 )
 
 // patience is how long anything may take on a loaded machine.
-const patience = 30 * time.Second
+var patience = 30 * time.Second
+
+func TestMain(m *testing.M) {
+	flag.DurationVar(&patience, "patience", patience, "how long anything may take")
+	os.Exit(m.Run())
+}
 
 // A way is how a child gets its terminal.
 type way string

@@ -2,12 +2,8 @@ package wrap
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"os"
-	"os/exec"
-	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -15,210 +11,189 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/wrap/internal/proc"
+	"github.com/softty/softty/wrap/internal/seccomp"
 )
 
 // kernelRequests concern real processes and descriptors, so the kernel keeps
 // them. It also has a true copy of the window size.
 var kernelRequests = []termios.Request{
-	termios.FIONBIO, termios.FIOASYNC,
+	termios.FIONBIO, termios.FIOASYNC, termios.FIOCLEX, termios.FIONCLEX,
 	termios.TIOCGPGRP, termios.TIOCSPGRP, termios.TIOCGSID, termios.TIOCSCTTY, termios.TIOCNOTTY,
 	termios.TIOCEXCL, termios.TIOCNXCL, termios.TIOCGEXCL, termios.TIOCCONS, termios.TIOCGWINSZ,
 }
 
-// interceptor answers the terminal ioctls of a child and its descendants. It
-// lasts as long as any of them, since without it their ioctls on every terminal
-// would fail. Once the bridge is down it leaves all to the kernel.
-type interceptor struct {
-	listener listener
-	bridge   *bridge
-	slow     sync.WaitGroup // requests that wait
-	finished chan struct{}
-}
-
-// startIntercepted starts cmd under the filter.
-func startIntercepted(cmd *exec.Cmd, b *bridge, exited <-chan struct{}) (*interceptor, error) {
-	if auditArch == 0 {
-		return nil, cannotIntercept(fmt.Errorf("it needs amd64 or arm64, not %s: %w", runtime.GOARCH, errors.ErrUnsupported))
-	}
-	if err := checkInspection(); err != nil {
-		return nil, cannotIntercept(err)
-	}
+// newStarter returns a thread from which to start an intercepted child.
+func newStarter() (*seccomp.Starter, error) {
 	var numbers []uint32
 	for _, info := range termios.LinuxABI().Requests() {
 		if !slices.Contains(kernelRequests, info.Request) {
 			numbers = append(numbers, info.Number)
 		}
 	}
-	i := &interceptor{bridge: b, finished: make(chan struct{})}
-	started := make(chan error, 1)
-	onSpareThread(func() {
-		var err error
-		if i.listener, err = installFilter(ioctlFilter(numbers)); err != nil {
-			started <- cannotIntercept(err)
-			return
+	starter, err := seccomp.NewStarter(numbers)
+	if isShortage(err) {
+		return nil, explain(err)
+	} else if err != nil {
+		return nil, fmt.Errorf("wrap: cannot intercept: %w; the default way (no Config.Intercept, no --intercept) needs no filter", err)
+	}
+	return starter, nil
+}
+
+// interceptor answers the terminal ioctls of a child and its descendants. It
+// lasts as long as any of them, since without it their ioctls on every terminal
+// would fail. What is not for an open port, it leaves to the kernel.
+type interceptor struct {
+	listener seccomp.Listener
+	ports    []*port
+	slow     sync.WaitGroup // requests that wait
+	finished chan struct{}
+
+	serving sync.Mutex // held from a call's receipt until it is answered, or slow
+	retired bool       // no more calls are to be received
+
+	opaque opaqueCaller
+}
+
+func serveFilter(listener seccomp.Listener, ports []*port) *interceptor {
+	i := &interceptor{listener: listener, ports: ports, finished: make(chan struct{})}
+	go func() {
+		for listener.Await() && i.serveOne() {
 		}
-		go i.serve()
-		err = cmd.Start()
-		// Pdeathsig is sent when the thread that started the child ends.
-		stay := err == nil && cmd.SysProcAttr != nil && cmd.SysProcAttr.Pdeathsig != 0
-		if started <- err; stay {
-			<-exited
-		}
-	})
-	return i, <-started
+		i.retire(func() {})
+		listener.Close()
+		close(i.finished)
+	}()
+	return i
 }
 
-func cannotIntercept(cause error) error {
-	return fmt.Errorf("wrap: cannot intercept: %w; the default way (no Config.Intercept, no --intercept) needs no filter", cause)
+func (i *interceptor) serveOne() (more bool) {
+	i.serving.Lock()
+	defer i.serving.Unlock()
+	if i.retired {
+		return false
+	}
+	call, err := i.listener.Receive()
+	if err != nil {
+		return errors.Is(err, seccomp.ErrWithdrawn)
+	}
+	r := newRequest(call)
+	if err := i.answer(noWaiting, r); errors.Is(err, errMustWait) {
+		i.slow.Go(func() { _ = call.Answer(i.answerSlowly(r)) })
+	} else {
+		_ = call.Answer(err) // it does no harm if the caller has died
+	}
+	return true
 }
 
-func (i *interceptor) serve() {
-	for n, ok := i.listener.next(); ok; n, ok = i.listener.next() {
-		r, err := i.accept(n)
-		switch {
-		case err != nil:
-			i.listener.answer(n.id, err)
-		case i.mayWait(r):
-			i.slow.Go(func() { i.finish(r, i.carryOutSlowly(r)) })
-		default:
-			i.finish(r, i.carryOut(context.Background(), r))
-		}
+// retire answers the calls that have been received, and receives no more. The
+// first caller then runs last, with the listener still open.
+func (i *interceptor) retire(last func()) {
+	i.serving.Lock()
+	defer i.serving.Unlock()
+	if !i.retired {
+		i.retired = true
+		i.slow.Wait()
+		last()
 	}
-	i.slow.Wait()
-	_ = unix.Close(int(i.listener))
-	close(i.finished)
 }
 
-// request is an ioctl on our terminal.
-type request struct {
-	termios.RequestInfo
-	id      uint64
-	caller  caller
-	address uint64
-	arg     []byte
-}
+// errMustWait ends the first try at a request, which is made on the goroutine that
+// serves them all. Nothing has been done.
+var errMustWait = errors.New("the request has to wait")
 
-// accept reads a call's argument, or returns the answer to one that is not to be
-// carried out.
-func (i *interceptor) accept(n notification) (*request, error) {
-	b := i.bridge
-	info, _ := termios.LinuxABI().Lookup(uint32(n.args[1]))
-	r := &request{RequestInfo: info, id: n.id, caller: caller(n.tid), address: n.args[2], arg: make([]byte, info.Size)}
-	if !r.caller.has(int32(n.args[0]), b.pty) || b.isDown() {
-		return nil, errToKernel
-	}
-	// The kernel will refuse it too, and only the kernel can send SIGTTOU and
-	// restart the call in one step. It gives an orphaned group EIO.
-	if info.Modifies && !r.caller.mayModify(b.pty) {
-		return nil, errToKernel
-	}
-	switch info.Arg {
-	case termios.ArgValue:
-		binary.LittleEndian.PutUint32(r.arg, uint32(n.args[2]))
-	case termios.ArgIn:
-		if err := r.caller.read(r.address, r.arg); err != nil {
-			return nil, memoryError(err)
-		}
-	}
-	if !i.listener.waiting(n.id) {
-		return nil, unix.ESRCH
-	}
-	return r, nil
-}
+var noWaiting = func() context.Context {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	cancel(errMustWait)
+	return ctx
+}()
 
-// memoryError leaves to the kernel a caller that may not be inspected.
-func memoryError(err error) error {
-	if err == nil || errors.Is(err, unix.EFAULT) {
+// answer carries out a request, and returns what its caller is to be told.
+func (i *interceptor) answer(ctx context.Context, r *request) error {
+	suspects := i.ports
+	p, err := i.portOf(r)
+	if err == nil {
+		suspects = []*port{p}
+		i.opaque.restore(p)
+		err = r.carryOut(ctx, p)
+	}
+	if !errors.Is(err, errOpaque) {
 		return err
 	}
-	return errToKernel
-}
-
-func (i *interceptor) mayWait(r *request) bool {
-	return r.Request == termios.TIOCMIWAIT || i.followsOutput(r)
-}
-
-// followsOutput reports whether the terminal must first take all that the child
-// has written. No other request waits for that: it may be the one that is to
-// restart or flush the output.
-func (i *interceptor) followsOutput(r *request) bool {
-	if r.Drains || !r.Settings || r.Arg == termios.ArgOut {
-		return r.Drains
-	}
-	old := i.bridge.term.Attr()
-	a := old
-	err := termios.LinuxABI().Apply(r.Request, &a, r.arg)
-	return err == nil && (a.Oflag != old.Oflag || (a.Lflag^old.Lflag)&termios.XCASE != 0)
-}
-
-func (i *interceptor) carryOut(ctx context.Context, r *request) error {
-	b := i.bridge
-	unsent := 0
-	switch {
-	case r.Request == termios.FIONREAD:
-		if !b.do(func() { binary.LittleEndian.PutUint32(r.arg, uint32(b.inputLen())) }) {
-			return errToKernel
-		}
-		return nil
-	case r.Request == termios.TIOCOUTQ || r.Arg != termios.ArgOut:
-		b.do(func() {
-			b.step()
-			unsent = b.outputLen()
-		})
-	}
-	err := b.relay.Forward(ctx, termios.LinuxABI(), r.Number, r.arg)
-	if r.Request == termios.TIOCOUTQ {
-		binary.LittleEndian.PutUint32(r.arg, binary.LittleEndian.Uint32(r.arg)+uint32(unsent))
-	} else if r.Arg != termios.ArgOut {
-		b.do(b.forward) // so that the caller's next read meets the new state
-	}
-	return err
-}
-
-// carryOutSlowly gives up if the caller dies or has a signal to take. The kernel
-// announces neither, so they are looked for while the request waits.
-func (i *interceptor) carryOutSlowly(r *request) error {
-	ctx, cancel := context.WithCancelCause(context.Background())
-	var watcher sync.WaitGroup
-	watcher.Go(func() { cancel(i.watchCaller(ctx, r)) })
-	defer watcher.Wait()
-	defer cancel(nil)
-
-	if i.followsOutput(r) {
-		taken := i.bridge.outputTaken()
-		select {
-		case <-taken:
-		case <-ctx.Done():
-			i.bridge.forgetBarrier(taken)
-			return context.Cause(ctx)
-		}
-	}
-	err := i.carryOut(ctx, r)
-	if errors.Is(err, os.ErrDeadlineExceeded) && ctx.Err() != nil {
-		return context.Cause(ctx)
-	}
-	return err
-}
-
-func (i *interceptor) watchCaller(ctx context.Context, r *request) error {
-	const first, longest = 10 * time.Millisecond, 100 * time.Millisecond
-	for delay := first; !within(delay, ctx.Done()); delay = min(2*delay, longest) {
-		if !i.listener.waiting(r.id) || i.bridge.isDown() {
-			return unix.EIO
-		}
-		if err := r.caller.interruption(); err != nil {
+	if r.Settings {
+		if err := i.opaque.admit(ctx, r.Caller.ID, suspects); err != nil {
 			return err
 		}
 	}
-	return nil
+	return seccomp.ErrToKernel
 }
 
-func (i *interceptor) finish(r *request, result error) {
-	if result == nil && r.Arg == termios.ArgOut {
-		if !i.listener.waiting(r.id) {
-			return
-		}
-		result = memoryError(r.caller.write(r.address, r.arg))
+// portOf returns the port that a request's descriptor is open on.
+func (i *interceptor) portOf(r *request) (*port, error) {
+	node, err := r.Caller.Node(r.FD)
+	if errors.Is(err, unix.EACCES) || errors.Is(err, unix.EPERM) {
+		return nil, errOpaque
+	} else if err != nil {
+		return nil, seccomp.ErrToKernel
 	}
-	i.listener.answer(r.id, result)
+	is := func(p *port) bool { return p.pty.IsNode(&node) }
+	if proc.IsDevice(&node, 5, 0) {
+		// /dev/tty stands for the terminal that its opener had. Where the descriptor
+		// cannot be asked, that is taken to be the one that the caller has now.
+		if fd, err := r.Caller.Borrow(r.FD); err == nil {
+			defer func() { _ = unix.Close(fd) }()
+			is = func(p *port) bool { return p.pty.Is(fd) }
+		} else {
+			job := r.Caller.Stat()
+			is = func(p *port) bool { return p.controls(job) }
+		}
+	}
+	for _, p := range i.ports {
+		if is(p) && p.do(func() {}) {
+			return p, nil
+		}
+	}
+	return nil, seccomp.ErrToKernel
+}
+
+// controls reports whether the port is a process's controlling terminal.
+func (p *port) controls(job proc.Stat) (yes bool) {
+	if job.Terminal == p.pty.Device() {
+		p.do(func() { yes = job.Session == p.pty.Session() })
+	}
+	return yes
+}
+
+// answerSlowly gives up if the caller dies or has a signal to take. The kernel
+// announces neither, so they are looked for while the request waits.
+func (i *interceptor) answerSlowly(r *request) error {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	var watcher sync.WaitGroup
+	defer watcher.Wait()
+	defer cancel(nil)
+	var closing <-chan struct{}
+	if p, err := i.portOf(r); err == nil {
+		closing = p.closing
+	}
+	watcher.Go(func() { cancel(watchCaller(ctx, r, closing)) })
+	return i.answer(ctx, r)
+}
+
+func watchCaller(ctx context.Context, r *request, closing <-chan struct{}) error {
+	const first, longest = 10 * time.Millisecond, 100 * time.Millisecond
+	for delay := first; ; delay = min(2*delay, longest) {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-closing:
+			return unix.EIO
+		case <-time.After(delay):
+		}
+		if !r.Waiting() {
+			return unix.EIO
+		}
+		if err := r.Caller.Interruption(); err != nil {
+			return err
+		}
+	}
 }

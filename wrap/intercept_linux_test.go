@@ -77,15 +77,19 @@ os.write(1, b"\n")`)
 func TestInterceptQueues(t *testing.T) {
 	s := newSession(t, intercepted)
 	s.dialect(tty.Linux(), "-echo")
+	s.unread = true
 	s.python(`
 gate(); waiting = count(termios.FIONREAD)
 os.read(0, 2); left = count(termios.FIONREAD)
-termios.tcflow(1, termios.TCOOFF); os.write(1, b"discarded\n"); unsent = count(termios.TIOCOUTQ)
-termios.tcflush(1, termios.TCIOFLUSH); termios.tcflow(1, termios.TCOON)
-print(waiting, left, unsent, count(termios.FIONREAD), count(termios.TIOCOUTQ))`)
+os.write(1, b"x" * 4096 + b"discarded\n"); unsent = count(termios.TIOCOUTQ)
+termios.tcflush(1, termios.TCIOFLUSH)
+counts = waiting, left, unsent, count(termios.FIONREAD), count(termios.TIOCOUTQ)
+print(*counts); tell()`)
 	s.keys("one\rtwo\r\x04three\runfinished")
 	s.open()
-	assert.Equal(t, "14 12 11 0 0\r\n[ok]", s.result())
+	s.hear()
+	s.watch()
+	assert.Equal(t, strings.Repeat("x", 4096)+"14 12 11 0 0\r\n[ok]", s.result())
 }
 
 func TestInterceptPollIgnoresLeftoverMin(t *testing.T) {
@@ -160,14 +164,13 @@ func TestInterceptWaitingRequest(t *testing.T) {
 	const drain = `
 signal.signal(signal.SIGUSR1, lambda *_: tell())
 signal.siginterrupt(signal.SIGUSR1, %s)
-gate(); print("held"); tell()
+print("x" * 5000, "held"); tell() # more than counts as sent while nobody reads
 try: termios.tcdrain(1); print("drained")
 except termios.error as e: tell(); print(errno.errorcode[e.args[0]])`
 	begin := func(t *testing.T, interrupts string) *session {
 		s := newSession(t, intercepted)
+		s.unread = true
 		s.python(fmt.Sprintf(drain, interrupts))
-		s.keys("\x13")
-		s.open()
 		s.hear()
 		s.untilInIoctl(s.cmd.Process.Pid)
 		return s
@@ -176,6 +179,7 @@ except termios.error as e: tell(); print(errno.errorcode[e.args[0]])`
 		s := begin(t, "True")
 		require.NoError(t, s.cmd.Process.Signal(unix.SIGUSR1))
 		s.hear()
+		s.watch()
 		s.endsWith("held\r\nEINTR\r\n[ok]")
 	})
 	t.Run("restarted", func(t *testing.T) {
@@ -185,13 +189,15 @@ except termios.error as e: tell(); print(errno.errorcode[e.args[0]])`
 			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.cmd.Process.Pid))
 			return strings.Contains(string(status), "ShdPnd:\t0000000000000000")
 		})
-		s.keys("\x11")
+		s.watch()
 		s.endsWith("held\r\ndrained\r\n[ok]")
 	})
 	t.Run("killed", func(t *testing.T) {
 		s := begin(t, "True")
 		require.NoError(t, s.cmd.Process.Kill())
+		s.watch()
 		s.endsWith("held\r\n[signal: killed]")
+		s.unread = false
 		s.sh("stty cs7 && echo fine")
 		s.endsWith("fine\r\n[ok]")
 	})

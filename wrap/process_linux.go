@@ -4,146 +4,111 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"os/exec"
-	"slices"
 	"sync"
-	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/softty/softty/tty"
 )
 
 // process is the life of one child.
 type process struct {
 	cmd         *exec.Cmd
-	bridge      *bridge
+	reaper      reaper
+	ports       []*port
 	interceptor *interceptor // nil in the default way
-	leader      bool         // of a session, with the pty as its terminal
+	refusal     error        // why it is nil, under TryIntercept
+	leader      bool         // of a session, with the first port as its terminal
 	grace       time.Duration
 
-	exited chan struct{}
-	waited chan struct{} // closed once err is final
-	err    error
+	exited  chan struct{}
+	flushed chan struct{} // closed once the terminals have all that the child wrote
 
 	mu        sync.Mutex // keeps signals from reaching a pid that has been reused
 	dead      bool
 	cancelled error
 }
 
-func start(ctx context.Context, t *tty.Terminal, cmd *exec.Cmd, c Config) (child, error) {
-	if cmd.Err != nil {
-		return nil, cmd.Err
+func newProcess(cmd *exec.Cmd, c Config) *process {
+	return &process{
+		cmd: cmd, reaper: reaper{cmd: cmd}, leader: c.Device == nil, grace: c.Grace,
+		exited: make(chan struct{}), flushed: make(chan struct{}),
 	}
-	if a := cmd.SysProcAttr; c.Device == nil && a != nil && (a.Setpgid || a.Foreground || a.Noctty) {
-		return nil, errors.New("wrap: the child leads a new session, so SysProcAttr cannot have Setpgid, Foreground or Noctty")
-	}
-	b, slave, err := newBridge(t, c.Intercept)
-	if err != nil {
-		return nil, err
-	}
-	p := &process{
-		cmd: cmd, bridge: b, leader: c.Device == nil, grace: c.Grace,
-		exited: make(chan struct{}), waited: make(chan struct{}),
-	}
-	err = p.launch(slave, c)
-	_ = slave.Close() // the child has its own
-	if err != nil {
-		b.release()
-		return nil, err
-	}
-	go b.run()
-	stop := context.AfterFunc(ctx, func() { p.cancel(ctx.Err()) })
-	go func() {
-		p.reap()
-		<-b.finished
-		stop()
-	}()
-	return p, nil
 }
 
-func (p *process) launch(slave *os.File, c Config) (err error) {
-	if a := p.cmd.SysProcAttr; a != nil && a.Credential != nil {
-		// As login does. If that is refused, the child still has /dev/tty.
-		_ = slave.Chown(int(a.Credential.Uid), -1)
+// watch follows a child that has started.
+func (p *process) watch(ctx context.Context) {
+	p.reaper.begin()
+	for _, port := range p.ports {
+		port.programs.SetRoot(p.reaper.pid)
 	}
-	if p.leader {
-		attach(p.cmd, slave)
-	} else {
-		c.Device(slave.Name())
+	stop := context.AfterFunc(ctx, func() { p.cancel(ctx.Err()) })
+	go func() {
+		p.awaitExit()
+		for _, port := range p.ports {
+			port.programs.SetRoot(0)
+			port.letGo()
+		}
+		for _, port := range p.ports {
+			port.awaitLastOutput()
+		}
+		close(p.flushed)
+		p.awaitPorts()
+		stop()
+	}()
+}
+
+// awaitExit does not reap. That keeps the pid, and so the group's id, ours until
+// dead is set, and leaves the status for whoever waits.
+func (p *process) awaitExit() {
+	for errors.Is(unix.Waitid(unix.P_PID, p.reaper.pid, new(unix.Siginfo), exitOptions, nil), unix.EINTR) {
 	}
-	if c.Intercept {
-		p.interceptor, err = startIntercepted(p.cmd, p.bridge, p.exited)
-	} else {
-		err = p.cmd.Start()
+	p.mu.Lock()
+	p.dead = true
+	p.mu.Unlock()
+	close(p.exited)
+}
+
+func (p *process) hangUp() {
+	for _, port := range p.ports {
+		port.hangUp()
 	}
-	if errors.Is(err, unix.EMFILE) || errors.Is(err, unix.ENFILE) {
-		return explainShortage(err)
+}
+
+func (p *process) awaitPorts() {
+	for _, port := range p.ports {
+		<-port.finished
+	}
+}
+
+func (p *process) wait() error {
+	err := p.reaper.wait(p.exited)
+	<-p.flushed
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.cancelled != nil && err != nil {
+		return fmt.Errorf("%w: %w", p.cancelled, err)
+	} else if p.cancelled != nil {
+		return p.cancelled
 	}
 	return err
 }
 
-// attach makes slave the command's controlling terminal and its unset streams.
-func attach(cmd *exec.Cmd, slave *os.File) {
-	var attr syscall.SysProcAttr
-	if cmd.SysProcAttr != nil {
-		attr = *cmd.SysProcAttr // it may be shared with other commands
-	}
-	attr.Setsid, attr.Setctty, attr.Ctty = true, true, -1
-	if cmd.Stderr == nil {
-		cmd.Stderr, attr.Ctty = slave, 2
-	}
-	if cmd.Stdout == nil {
-		cmd.Stdout, attr.Ctty = slave, 1
-	}
-	if cmd.Stdin == nil {
-		cmd.Stdin, attr.Ctty = slave, 0
-	}
-	if attr.Ctty < 0 {
-		attr.Ctty = 3 + len(cmd.ExtraFiles)
-		cmd.ExtraFiles = append(slices.Clip(cmd.ExtraFiles), slave)
-	}
-	cmd.SysProcAttr = &attr
-}
-
-func (p *process) reap() {
-	// WNOWAIT keeps the pid, and so the group's id, ours until dead is set.
-	_ = retry(func() error {
-		return unix.Waitid(unix.P_PID, p.cmd.Process.Pid, new(unix.Siginfo), unix.WEXITED|unix.WNOWAIT, nil)
-	})
-	p.mu.Lock()
-	p.dead = true
-	cancelled := p.cancelled
-	p.mu.Unlock()
-	close(p.exited)
-	p.bridge.childExited()
-
-	p.err = p.cmd.Wait()
-	if cancelled != nil && p.err != nil {
-		p.err = fmt.Errorf("%w: %w", cancelled, p.err)
-	} else if cancelled != nil {
-		p.err = cancelled
-	}
-	p.bridge.awaitLastOutput()
-	close(p.waited)
-}
-
-func (p *process) wait() error {
-	<-p.waited
-	return p.err
-}
-
 func (p *process) cancel(cause error) {
 	p.mu.Lock()
-	p.cancelled = cause
+	if !p.dead {
+		p.cancelled = cause
+	}
 	p.mu.Unlock()
-	p.close()
+	p.end()
+	// Nobody has asked for the status yet, so the caller gets time to.
+	time.AfterFunc(max(p.grace, defaultGrace), func() { p.reaper.tidy(p.grace) })
 }
 
-func (p *process) close() {
-	p.bridge.hangUp()
+// end hangs up, and returns once the child has exited.
+func (p *process) end() {
+	p.reaper.noteCaller()
+	p.hangUp()
 	if !p.leader {
 		p.signal(unix.SIGHUP) // the kernel tells only a session's leader
 		p.signal(unix.SIGCONT)
@@ -151,14 +116,30 @@ func (p *process) close() {
 	if !within(p.grace, p.exited) {
 		p.signal(unix.SIGKILL)
 	}
-	<-p.bridge.finished
-	// cmd.Wait reaps first, but may then wait for ever on the caller's own streams.
-	within(max(p.grace, defaultGrace), p.waited)
+	p.awaitPorts()
+}
+
+func (p *process) close() {
+	p.end()
+	if within(max(p.grace, defaultGrace), p.exited) {
+		p.reaper.tidy(p.grace)
+	}
 	if p.interceptor != nil {
 		// It goes on, rightly, if a descendant still has the filter.
 		within(50*time.Millisecond, p.interceptor.finished)
 	}
 }
+
+func (p *process) detach() error {
+	if p.close(); p.interceptor == nil {
+		return nil
+	}
+	return p.interceptor.handOn()
+}
+
+func (p *process) way() (intercepted bool, refusal error) { return p.interceptor != nil, p.refusal }
+
+func (p *process) foreground() int { return p.ports[0].foreground() }
 
 func (p *process) signal(s unix.Signal) {
 	p.mu.Lock()
@@ -166,7 +147,7 @@ func (p *process) signal(s unix.Signal) {
 	if p.dead {
 		return
 	}
-	pid := p.cmd.Process.Pid
+	pid := p.reaper.pid
 	if group, err := unix.Getpgid(pid); err == nil && group == pid {
 		pid = -pid
 	}

@@ -93,7 +93,7 @@ tell(); fcntl.ioctl(port, termios.TIOCMIWAIT, termios.TIOCM_RNG); port.close()`)
 	ringing := false
 	s.until("the ring to be heard", func() bool {
 		ringing = !ringing
-		return line.SetModem(termios.TIOCM_RNG, ringing) != nil || len(procStat(s.cmd.Process.Pid)) == 0
+		return line.SetModem(termios.TIOCM_RNG, ringing) != nil || procStat(s.cmd.Process.Pid)[2] == "Z"
 	})
 	assert.Equal(t, "bye\n[ok]", s.result())
 	assert.Equal(t, "True True\nFalse True\nFalse False 4 b'ping'\n", out.String())

@@ -10,8 +10,9 @@
 //	io.Copy(screen, t.Line()) // until the child has gone and all its output is read
 //	err = p.Wait()
 //
-// By default the kernel keeps a copy of the settings and processes the output.
-// With [Config.Intercept] the terminal answers the child's ioctls itself.
+// There are two ways. With [Config.Intercept] the terminal answers the child's ioctls
+// itself, and the child cannot tell it from a kernel's. By default the kernel keeps
+// the settings, which differs in a few corners but lets sudo work.
 //
 // The package needs Linux. Elsewhere [Start] returns [errors.ErrUnsupported].
 package wrap
@@ -21,6 +22,7 @@ import (
 	"errors"
 	"fmt"
 	"os/exec"
+	"syscall"
 	"time"
 
 	"github.com/softty/softty/tty"
@@ -32,12 +34,17 @@ const defaultGrace = time.Second
 type Config struct {
 	// Intercept has the terminal answer the child's terminal ioctls, through a
 	// seccomp filter, on amd64 and arm64. Parity, speed, breaks, modem lines,
-	// queue counts and output processing are then the terminal's own.
+	// queue counts and output processing are then the terminal's own. If the filter
+	// cannot be had, Start fails.
 	//
-	// The filter stays on the child and its descendants: set-uid programs gain no
-	// privilege, none of them can intercept in turn, and any that outlive this
-	// process get ENOSYS from terminal ioctls.
+	// The filter stays on the child and its descendants. None of them can intercept
+	// in turn, and unless this process has CAP_SYS_ADMIN, set-uid programs gain no
+	// privilege. If any may outlive this process, see [Process.Detach].
 	Intercept bool
+
+	// TryIntercept is Intercept, but takes the default way if the filter cannot be
+	// had. [Process.Intercepted] tells which way was taken.
+	TryIntercept bool
 
 	// Device, if set, gives the terminal to the child as a serial port, not as
 	// its standard streams and controlling terminal. It is called with the port's
@@ -57,15 +64,20 @@ type Process struct{ child child }
 type child interface {
 	wait() error
 	close()
+	detach() error
+	way() (intercepted bool, refusal error)
+	foreground() int
 }
 
 // Start starts cmd in a new session, with t as its controlling terminal and as
-// each standard stream that is nil. A terminal takes one child at a time. Call
-// [Process.Wait], never cmd.Wait. When ctx ends, the Process is closed.
+// each standard stream that is nil. A terminal takes one child at a time. When ctx
+// ends, the Process is closed. If Start is refused, cmd is as it was, and can be
+// started another way.
 //
 // The terminal's Line reads io.EOF once the child has exited, its descendants
 // have closed the terminal, and all output has been read. Closing the Line, or
-// dropping carrier, hangs the child up.
+// dropping carrier, hangs the child up. Input that the child has not read stays in
+// the terminal, for its next reader or child.
 func Start(ctx context.Context, t *tty.Terminal, cmd *exec.Cmd, c Config) (*Process, error) {
 	switch {
 	case t == nil || cmd == nil:
@@ -91,6 +103,9 @@ func Start(ctx context.Context, t *tty.Terminal, cmd *exec.Cmd, c Config) (*Proc
 // holds. It returns what cmd.Wait would. If the context ended the child, the
 // error also matches the context's.
 //
+// As with cmd.Wait, finish reading from cmd.StdoutPipe first. You may call cmd.Wait
+// instead, or before; it does not wait for the output.
+//
 // Descendants that outlive the child keep the terminal until they close it, or
 // until Close.
 func (p *Process) Wait() error { return p.child.wait() }
@@ -102,4 +117,27 @@ func (p *Process) Wait() error { return p.child.wait() }
 func (p *Process) Close() error {
 	p.child.close()
 	return nil
+}
+
+// Detach is Close for a program that is about to exit. Descendants of an intercepted
+// child that live on, such as a tmux server, need somebody to answer their filter, or
+// all their terminal ioctls fail. This process does that for as long as it lives.
+//
+// If there are any, Detach starts a copy of this executable to take over, which ends
+// with the last of them. The copy runs package initialisers as far as this package's,
+// and never main.
+func (p *Process) Detach() error { return p.child.detach() }
+
+// Intercepted reports whether the child's ioctls are intercepted. If not, and
+// [Config.TryIntercept] was set, refusal says why.
+func (p *Process) Intercepted() (yes bool, refusal error) { return p.child.way() }
+
+// Foreground returns the id of the terminal's foreground process group: the job that
+// a shell is running, or the shell itself at its prompt. It fails with
+// syscall.ENOTTY if there is none, as after the child's exit or with [Config.Device].
+func (p *Process) Foreground() (pgid int, err error) {
+	if pgid = p.child.foreground(); pgid == 0 {
+		return 0, fmt.Errorf("wrap: the terminal has no foreground process group: %w", syscall.ENOTTY)
+	}
+	return pgid, nil
 }

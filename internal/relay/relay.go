@@ -1,108 +1,91 @@
 // Package relay is the private contract between packages tty and wrap: the
-// program's end of a terminal, for a host that passes input on to another driver.
+// program's end of a terminal, for a host that passes it on to another driver.
+//
+// The terminal's lock guards the host too. So whatever the terminal does and what
+// that means for the other driver happen at one instant, and neither side keeps a
+// queue of news for the other. In return, a [Host] never blocks.
 package relay
 
 import (
 	"context"
-	"io"
-	"time"
 
+	"github.com/softty/softty/internal/loan"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
 )
 
-// Open opens a *tty.Terminal for a Relay, without waiting for carrier. A terminal
-// has one at a time; a second fails with EBUSY. Package tty sets it, so that none
-// of this is in its API.
-var Open func(terminal io.Closer, mode Mode) (Relay, error)
-
-// Relay is an open file with no process.
-//
-// Take, Give and Waiting never block and never run a handler, so the host may
-// hold a lock of its own across them, even one that its handlers take. It calls
-// Notify once it has released that lock.
+// Relay is an open file with no process. Its methods take the terminal's lock.
 type Relay interface {
-	// Take returns what has happened since the last call, and moves readable input
-	// into p without regard to MIN and TIME. With an empty p it takes no input. Call
-	// it again after each event of Terminal.Watch.
-	Take(p []byte) Delivery
+	// Do runs work under the lock, then Host.Follow, and then the terminal's handlers.
+	Do(work func())
 
-	// Give applies a report, and returns how much of its Output fitted. None does
-	// while a flush of output waits for Take, since it may be older than the flush.
-	// A change that leaves a character neither a byte nor disabled is ignored.
-	Give(report Report) (n int)
-
-	// Waiting returns how many bytes of input are there for Take.
-	Waiting() int
-
-	// Notify runs the handlers for the events that Take and Give have caused.
-	Notify()
-
-	// BeforeInput has catchUp called, with no lock held, before the line's input
-	// is processed. That is the host's chance to Give what the program has already
-	// done, such as turning echo off.
-	BeforeInput(catchUp func())
-
-	// Forward is File.Ioctl for a program that speaks abi, whatever the dialect.
-	// Take reports its flushes and changes of settings. A request that is waiting
-	// when ctx ends fails with os.ErrDeadlineExceeded.
+	// Forward is File.Ioctl for a program that speaks abi, whatever the dialect. A
+	// request that has to wait when ctx has ended fails with os.ErrDeadlineExceeded.
 	Forward(ctx context.Context, abi *termios.ABI, number uint32, arg []byte) error
 
-	// Writable reports whether the terminal has room for output.
-	Writable() bool
+	// Abandon makes Close, now or later, give up on output that a paced line has
+	// yet to send.
+	Abandon()
 
-	// SetWriteDeadline and Close are those of a tty.File.
-	SetWriteDeadline(at time.Time) error
-	Close() error
+	// Close is File.Close, but leaves unread input for the terminal's next reader.
+	Close()
 }
 
-// Mode says what a Report's Output is.
-type Mode uint8
+// Host is called with the lock held.
+type Host interface {
+	// CatchUp tells the terminal what the program has done so far. It comes before
+	// input is processed, and before any use of the settings or queues.
+	CatchUp()
+	// CatchUpSize does the same for the window size.
+	CatchUpSize()
+	// BeforeSettings announces new settings, as they will act.
+	BeforeSettings(next termios.Termios)
+	// Recall ends the loan, for a reader in this process.
+	Recall()
+	// Follow brings the other driver up to date. It comes whenever the lock is about
+	// to be released, so it must be cheap when there is nothing to do.
+	Follow(Changes)
+	// Wake asks for a call of Relay.Do from a goroutine of the host's.
+	Wake()
+}
 
-const (
-	// Plain is a program's output as it wrote it.
-	Plain Mode = iota
-	// Processed is output that a Linux pty has already processed. The
-	// terminal follows its column and adds only what Linux ignores.
-	Processed
-)
-
-// Delivery is what a Relay has to pass on. The flushes and signals happened
-// before the data arrived, so a ^C never flushes the line typed after it.
-type Delivery struct {
-	// FlushInput and FlushOutput report flushes that the Relay did not ask for.
+// Changes is what has happened since the last Follow, and has left no trace in the
+// state. It happened before the input that is now there arrived.
+type Changes struct {
 	FlushInput, FlushOutput bool
 	// Signals are those raised by keys and breaks, oldest first.
 	Signals []jobctl.Signal
-	// N is the number of bytes taken: at most one line in canonical mode.
-	N int
-	// EOF says that the program should read 0 bytes.
-	EOF bool
-	// Ended says that the line has closed its input, and nothing is left.
-	Ended bool
-	// Hangup says that the Relay is disconnected or closed.
-	Hangup bool
-	// More says that another Take would find input.
-	More bool
-	// Stopped says that output is suspended.
-	Stopped bool
-	// AttrChanged reports a change of settings that did not come from Give.
-	AttrChanged bool
-	// Effective is the settings as they act: without what the dialect lacks.
-	Effective termios.Termios
 }
 
-// Report is what the program did on the other driver. It takes effect at one
-// instant, in the order of the fields.
-type Report struct {
-	// FlushInput and FlushOutput are calls of tcflush.
-	FlushInput, FlushOutput bool
-	// Output is what the program wrote.
-	Output []byte
-	// Stop and Start are TCOOFF and TCOON.
-	Stop, Start bool
-	// Change, if not nil, edits the settings. It must not call the Terminal.
-	Change func(*termios.Termios)
-	// Winsize, if not nil, is the new window size.
-	Winsize *termios.Winsize
+// Terminal may be used only with the lock held.
+type Terminal interface {
+	loan.Lender
+
+	// Attr returns the settings as they were set, and Effective as they act.
+	Attr() termios.Termios
+	Effective() termios.Termios
+	// SetAttr ignores settings with a character that is neither a byte nor disabled.
+	SetAttr(termios.Termios)
+	Winsize() termios.Winsize
+	SetWinsize(termios.Winsize)
+
+	// Write queues what fits of the program's output.
+	Write(p []byte) int
+	Writable() bool
+	Stopped() bool
+	// Flow and Flush are the program's own calls. Follow is not told of the flush
+	// of output, since what the other driver has by then is newer.
+	Flow(termios.Flow)
+	Flush(termios.Queue)
+	// CountFlushed counts output that was discarded before it reached the terminal.
+	CountFlushed(n int)
+
+	// InputLen returns how many bytes are readable, lent or not.
+	InputLen() int
+	// InputEnded reports whether the line has closed its input, and none is left.
+	InputEnded() bool
+	// Crowded reports whether the line waits for input to be read.
+	Crowded() bool
+	// Disconnected reports whether the Relay has been hung up or closed.
+	Disconnected() bool
 }

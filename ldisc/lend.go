@@ -1,0 +1,65 @@
+package ldisc
+
+import (
+	"sort"
+
+	"github.com/softty/softty/internal/loan"
+	"github.com/softty/softty/termios"
+)
+
+// Lender is for package tty, which lends input to a wrapped child with it. Other
+// modules cannot use it.
+func (d *Discipline) Lender(loan.Key) loan.Lender { return lender{d} }
+
+// lender implements [loan.Lender], which documents it.
+type lender struct{ d *Discipline }
+
+func (l lender) Lent() int          { return l.d.in.lent }
+func (l lender) SetLent(places int) { l.d.in.lent = places }
+func (l lender) Editing() bool      { return l.d.plan.canonical && l.d.in.lineLen() > 0 }
+func (l lender) Column() int        { return l.d.column }
+
+func (l lender) EffectiveOf(a termios.Termios) termios.Termios { return l.d.dialect.effective(a) }
+
+func (l lender) WriteProcessed(p []byte, skipped termios.OutputFlag) int {
+	return l.d.write(p, l.d.unprocessedModes()|l.d.on.Oflag&skipped)
+}
+
+func (l lender) Unlent() (loan.Piece, bool) {
+	q := &l.d.in
+	end := l.d.available()
+	if q.lent >= end {
+		return loan.Piece{}, false
+	}
+	next := sort.Search(q.markCount(), func(i int) bool {
+		at, _ := q.markAt(i)
+		return at >= q.lent
+	})
+	if next == q.markCount() {
+		return loan.Piece{Data: q.Bytes()[q.lent:end]}, true
+	}
+	switch at, kind := q.markAt(next); {
+	case kind == markLine:
+		return loan.Piece{Data: q.Bytes()[q.lent : at+1], End: loan.Delimiter}, true
+	case kind == markEOF:
+		return loan.Piece{Data: q.Bytes()[q.lent:at], End: loan.EOF}, true
+	case at > q.lent:
+		return loan.Piece{Data: q.Bytes()[q.lent:at]}, true
+	}
+	l.Consume(0) // what follows a DSUSP is not lent before its signal has been taken
+	return loan.Piece{}, false
+}
+
+// Consume also acts on a DSUSP that the reader has reached.
+func (l lender) Consume(places int) {
+	d, q := l.d, &l.d.in
+	q.consume(places)
+	if d.available() > 0 && q.startsWith(markSuspend) {
+		q.consume(1)
+		d.emit(Suspend)
+		if places > 0 && q.startsWith(markEOF) {
+			q.consume(1) // it pushed those bytes, so it is no end of file
+		}
+	}
+	d.settle()
+}

@@ -1,0 +1,194 @@
+package bridge
+
+import (
+	"time"
+
+	"github.com/softty/softty/termios"
+)
+
+const (
+	// queueSlots is how much the kernel's input queue takes. More would wait where
+	// it cannot be counted or, under ICANON, be dropped.
+	queueSlots = 4095
+	// lineSlots is how much it takes of a single line that it ends itself.
+	lineSlots = 4096
+
+	// keyPatience and switchPatience bound the wait for input to arrive, after a key
+	// and after a switch of mode. Only a reader at work or a starved kernel uses them up.
+	keyPatience    = 2 * time.Millisecond
+	switchPatience = 50 * time.Millisecond
+	// confirmFrom is the size from which a write is seen to arrive even without echo.
+	confirmFrom = 256
+)
+
+// input is the state of the loan that both back ends share.
+type input struct {
+	ledger ledger
+	seen   int  // the kernel's count of unread bytes, when last asked
+	byLine bool // the kernel returns one entry of the ledger for each read
+	// nulHidden says that the kernel may have taken a final NUL for an end of file,
+	// and so left it out of its counts.
+	nulHidden bool
+
+	switched bool // the mode has changed since the last Follow
+	endSent  bool // a non-canonical reader has been told that input has ended
+	looks    backoff
+	moved    bool // something has been lent or read since the last Follow
+}
+
+// measure gives up the input that the program has read.
+func (b *Bridge) measure() {
+	in := &b.in
+	if in.ledger.empty() || b.term.Lent() != in.ledger.total.places {
+		return
+	}
+	n, readable := b.pty.Unread()
+	if in.seen = n; in.nulHidden && readable {
+		n++
+	}
+	b.consume(in.ledger.settle(n, readable))
+}
+
+func (b *Bridge) consume(places int) {
+	if places > 0 {
+		b.in.moved = true
+		b.term.Consume(places)
+	}
+}
+
+// send writes what has just been entered in the ledger.
+func (b *Bridge) send(p []byte) {
+	in := &b.in
+	b.term.SetLent(in.ledger.total.places)
+	in.moved = true
+	if b.pty.Write(p) < len(p) { // the kernel is out of memory
+		b.flushInput()
+		b.pty.WakeAt(b.pty.Now().Add(10 * time.Millisecond))
+	}
+}
+
+// confirm waits for sent bytes to arrive, where somebody could tell if they had
+// not: a caller that has switched the mode, or one who sees the echo. A large
+// write is seen to arrive too, so that each read of it makes room.
+func (b *Bridge) confirm(sent int) {
+	echoes := b.term.Effective().Lflag&(termios.ECHO|termios.ECHONL) != 0
+	switch {
+	case b.in.switched:
+		b.awaitArrival(sent, switchPatience)
+	case !b.term.Crowded() && (echoes || sent >= confirmFrom):
+		b.awaitArrival(sent, keyPatience)
+	}
+}
+
+func (b *Bridge) awaitArrival(sent int, patience time.Duration) {
+	in := &b.in
+	before := min(in.seen, in.ledger.total.bytes-sent)
+	last := before
+	b.spin(patience, func() bool {
+		b.measure()
+		reading := in.seen < last || in.seen > before && patience == keyPatience && sent < confirmFrom
+		last = in.seen
+		return in.ledger.inFlight == 0 || reading
+	})
+}
+
+// watchReads covers the reads that the kernel does not announce: those that leave
+// more than 128 bytes. They matter only while the line waits for room.
+func (b *Bridge) watchReads() {
+	in := &b.in
+	moved := in.moved
+	in.moved, in.switched = false, false
+	if in.ledger.empty() || !b.term.Crowded() {
+		in.looks = backoff{}
+		return
+	}
+	if moved || in.looks == (backoff{}) {
+		in.looks.restart(b.pty.Now())
+	}
+	in.looks.due(b.pty) // the look itself is the Step that the wake-up brings
+}
+
+// Recall implements [relay.Host]. It empties the kernel's queue by reading it,
+// since only that tells exactly what the program has not read.
+func (b *Bridge) Recall() {
+	in := &b.in
+	if b.down || in.ledger.empty() {
+		return
+	}
+	reads, bytes := 0, 0
+	// A read fails while the program is in one of its own.
+	emptied := b.term.Lent() == in.ledger.total.places && b.spin(switchPatience, func() bool {
+		for {
+			if n, readable := b.pty.Unread(); n == 0 && !readable {
+				return true
+			}
+			n, ok := b.pty.ReadBack()
+			if !ok || reads > lineSlots {
+				return false
+			}
+			if reads++; n == 0 && !in.byLine {
+				n = 1 // a byte that the kernel took for an end of file
+			}
+			bytes += n
+		}
+	})
+	switch {
+	case !emptied:
+		b.flushInput()
+		return
+	case in.byLine || reads == 0:
+		b.consume(in.ledger.keepEntries(reads))
+	case in.nulHidden:
+		if a, err := b.pty.Attr(); err == nil && canonical(a) {
+			bytes++
+		}
+	}
+	b.consume(in.ledger.keepBytes(bytes))
+	if in.ledger.total.bytes > in.ledger.total.places {
+		in.endSent = false
+	}
+	b.endLoan()
+}
+
+func (b *Bridge) flushInput() {
+	if !b.in.ledger.empty() {
+		b.pty.FlushInput()
+		b.noteExcept(FlushedInput)
+	}
+	b.in.endSent = false
+	b.endLoan()
+}
+
+func (b *Bridge) endLoan() {
+	b.in.ledger.reset()
+	b.in.seen, b.in.nulHidden = 0, false
+	b.term.SetLent(0)
+}
+
+// owesEnd reports whether the program has to be told that input has ended. In
+// canonical mode every read is. Otherwise no read can be made to return 0, but
+// line editors take the EOF character to mean the same.
+func (b *Bridge) owesEnd() bool {
+	if !b.in.ledger.empty() || !b.term.InputEnded() {
+		return false
+	}
+	a := b.term.Effective()
+	return a.Lflag&termios.ICANON != 0 || !b.in.endSent && a.Cc[termios.VEOF] != termios.Disabled
+}
+
+// InputLen is FIONREAD.
+func (b *Bridge) InputLen() int {
+	b.CatchUp()
+	_, more := b.term.Unlent()
+	if b.down || b.in.ledger.total.places == 0 {
+		return b.term.InputLen()
+	}
+	if !more {
+		return b.in.seen
+	}
+	return b.term.InputLen() - b.in.ledger.total.bytes + b.in.seen
+}
+
+// eofByte is the byte that, read alone under ICANON and EXTPROC, makes the read
+// return 0. That holds for the NUL of a disabled character too.
+func eofByte(a termios.Termios) byte { return byte(max(a.Cc[termios.VEOF], 0)) }

@@ -1,0 +1,322 @@
+package kernel
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"time"
+
+	"github.com/creack/pty"
+	"golang.org/x/sys/unix"
+
+	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/termios"
+	"github.com/softty/softty/wrap/internal/bridge"
+)
+
+// oursFlag marks a master as softty's, where /proc shows it. It means nothing to a terminal.
+const oursFlag = unix.O_APPEND
+
+// Pty is the host's side of a pty. It implements [bridge.Pty], which documents most
+// methods. Only WakeAt, Serve and those that identify it are safe beside the others.
+type Pty struct {
+	master int
+	path   string // of the slave
+	node   unix.Stat_t
+	tag    [2]byte // see Is
+	// held is a slave descriptor, or -1. It shows the program's input queue and its
+	// changes of settings, but hides the last close.
+	held int
+
+	*waker
+	packet [1 + 16<<10]byte
+}
+
+// Open returns a new pty, and a slave for the program. If tagged, its settings
+// carry a mark for [Pty.Is].
+func Open(tagged bool) (*Pty, *os.File, error) {
+	master, slave, err := pty.Open()
+	if err != nil {
+		return nil, nil, ExplainShortage(err)
+	}
+	defer func() { _ = master.Close() }() // a plain descriptor takes its place
+	k := &Pty{master: -1, held: -1, path: slave.Name()}
+	if tagged {
+		k.tag = [2]byte{1 + byte(rand.N(255)), byte(rand.N(256))}
+	}
+	if err := k.adopt(master); err != nil {
+		k.Close()
+		_ = slave.Close()
+		return nil, nil, ExplainShortage(err)
+	}
+	return k, slave, nil
+}
+
+func (k *Pty) adopt(master *os.File) (err error) {
+	if k.master, err = unix.FcntlInt(master.Fd(), unix.F_DUPFD_CLOEXEC, 0); err != nil {
+		return err
+	}
+	if _, err := unix.FcntlInt(uintptr(k.master), unix.F_SETFL, unix.O_NONBLOCK|oursFlag); err != nil {
+		return err
+	}
+	if err := unix.IoctlSetPointerInt(k.master, unix.TIOCPKT, 1); err != nil {
+		return fmt.Errorf("packet mode: %w", err)
+	}
+	if k.held, err = k.openSlave(); err != nil {
+		return err
+	}
+	if err := unix.Fstat(k.held, &k.node); err != nil {
+		return err
+	}
+	if k.waker, err = newWaker(k.master); err != nil {
+		return err
+	}
+	return k.watchSlave(k.held)
+}
+
+// ExplainShortage words an error from opening a pty or a descriptor.
+func ExplainShortage(err error) error {
+	switch {
+	case errors.Is(err, unix.ENOSPC):
+		return fmt.Errorf("wrap: the system is out of ptys (see /proc/sys/kernel/pty/max): %w", err)
+	case errors.Is(err, unix.EMFILE), errors.Is(err, unix.ENFILE):
+		return fmt.Errorf("wrap: out of file descriptors (see ulimit -n): %w", err)
+	}
+	return fmt.Errorf("wrap: cannot open a kernel pty: %w", err)
+}
+
+// Path returns the slave's path.
+func (k *Pty) Path() string { return k.path }
+
+// IsNode reports whether a file is the slave.
+func (k *Pty) IsNode(node *unix.Stat_t) bool {
+	return node.Rdev == k.node.Rdev && node.Dev == k.node.Dev
+}
+
+// Device returns the slave's number. A pty of another devpts instance can have the same.
+func (k *Pty) Device() uint64 { return uint64(k.node.Rdev) } //nolint:unconvert // its type varies with the architecture
+
+// Is reports whether a descriptor that was opened as /dev/tty leads to the slave of
+// a tagged pty.
+func (k *Pty) Is(fd int) bool {
+	if device, err := unix.IoctlGetUint32(fd, unix.TIOCGDEV); err != nil || uint64(device) != k.Device() {
+		return false
+	}
+	tag, err := tagOf(fd)
+	return err == nil && tag == k.tag
+}
+
+// Session returns the session that the pty controls, or 0.
+func (k *Pty) Session() int {
+	id, _ := unix.IoctlGetUint32(k.master, unix.TIOCGSID)
+	return int(id)
+}
+
+// Foreground returns the foreground process group, or 0.
+func (k *Pty) Foreground() int {
+	id, _ := unix.IoctlGetUint32(k.master, unix.TIOCGPGRP)
+	return int(id)
+}
+
+// openSlave goes through the master, which works whoever owns the path and
+// whatever is mounted over it.
+func (k *Pty) openSlave() (fd int, err error) {
+	const flags = unix.O_RDWR | unix.O_NOCTTY | unix.O_NONBLOCK | unix.O_CLOEXEC
+	if peer, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(k.master), unix.TIOCGPTPEER, flags); errno == 0 {
+		return int(peer), nil
+	}
+	err = retry(func() error {
+		fd, err = unix.Open(k.path, flags, 0)
+		return err
+	})
+	return fd, err
+}
+
+// withSlave calls use with a slave descriptor, if one can be had. EIO from use
+// means that vhangup has revoked the held one.
+func (k *Pty) withSlave(use func(fd int) error) error {
+	if k.held >= 0 {
+		if err := retry(func() error { return use(k.held) }); !errors.Is(err, unix.EIO) {
+			return err
+		}
+	}
+	fd, err := k.openSlave()
+	if err != nil {
+		return err
+	}
+	err = retry(func() error { return use(fd) })
+	if k.held >= 0 {
+		_ = k.watchSlave(fd) // without it, changes are found at the next input or output
+		k.held, fd = fd, k.held
+	}
+	_ = unix.Close(fd)
+	return err
+}
+
+func (k *Pty) slaveIoctl(request uint, value int) {
+	_ = k.withSlave(func(fd int) error { return unix.IoctlSetInt(fd, request, value) }) // it fails only without a slave
+}
+
+// Read implements [bridge.Pty].
+func (k *Pty) Read() bridge.Packet {
+	n, err := read(k.master, k.packet[:])
+	switch {
+	case n <= 0:
+		return bridge.Packet{Ended: !errors.Is(err, unix.EAGAIN)}
+	case k.packet[0] != unix.TIOCPKT_DATA:
+		return bridge.Packet{Status: bridge.Status(k.packet[0])}
+	}
+	return bridge.Packet{Output: k.packet[1:n]}
+}
+
+// Status implements [bridge.Pty].
+func (k *Pty) Status() bridge.Status {
+	var header [1]byte
+	if pollNow(k.master, unix.POLLPRI)&unix.POLLPRI != 0 {
+		_, _ = read(k.master, header[:]) // a failure leaves 0
+	}
+	return bridge.Status(header[0])
+}
+
+// OutputLen returns how much output waits at the master, as far as the kernel shows it.
+func (k *Pty) OutputLen() int {
+	n, _ := unix.IoctlGetUint32(k.master, unix.TIOCINQ)
+	return int(n)
+}
+
+// Write implements [bridge.Pty].
+func (k *Pty) Write(p []byte) (done int) {
+	for done < len(p) {
+		n, err := unix.Write(k.master, p[done:])
+		if n <= 0 && !errors.Is(err, unix.EINTR) {
+			break
+		}
+		done += max(n, 0)
+	}
+	return done
+}
+
+// Unread implements [bridge.Pty]. If it cannot ask, it says that nothing has been read.
+func (k *Pty) Unread() (n int, readable bool) {
+	err := k.withSlave(func(fd int) error {
+		readable = pollNow(fd, unix.POLLIN)&(unix.POLLIN|unix.POLLERR) == unix.POLLIN
+		count, err := unix.IoctlGetUint32(fd, unix.TIOCINQ)
+		n = int(count)
+		return err
+	})
+	if err != nil {
+		return queueSize, true
+	}
+	return n, readable
+}
+
+const queueSize = 4096
+
+// ReadBack implements [bridge.Pty].
+func (k *Pty) ReadBack() (n int, ok bool) {
+	var buf [queueSize]byte
+	err := k.withSlave(func(fd int) (err error) {
+		n, err = unix.Read(fd, buf[:])
+		return err
+	})
+	clear(buf[:max(n, 0)]) // it may be a password
+	return max(n, 0), err == nil
+}
+
+// Print implements [bridge.Pty].
+func (k *Pty) Print(p []byte) (n int) {
+	_ = k.withSlave(func(fd int) (err error) { // a failure leaves -1
+		n, err = unix.Write(fd, p)
+		return err
+	})
+	return max(n, 0)
+}
+
+// FlushInput implements [bridge.Pty].
+func (k *Pty) FlushInput() { k.slaveIoctl(unix.TCFLSH, unix.TCIFLUSH) }
+
+// SetStopped implements [bridge.Pty].
+func (k *Pty) SetStopped(stopped bool) {
+	if stopped {
+		k.slaveIoctl(unix.TCXONC, unix.TCOOFF)
+	} else {
+		k.slaveIoctl(unix.TCXONC, unix.TCOON)
+	}
+}
+
+var keySignals = map[jobctl.Signal]unix.Signal{
+	jobctl.SIGINT: unix.SIGINT, jobctl.SIGQUIT: unix.SIGQUIT, jobctl.SIGTSTP: unix.SIGTSTP,
+}
+
+// Signal implements [bridge.Pty].
+func (k *Pty) Signal(s jobctl.Signal) {
+	_ = unix.IoctlSetInt(k.master, unix.TIOCSIG, int(keySignals[s])) // it takes these three
+}
+
+// Winsize implements [bridge.Pty].
+func (k *Pty) Winsize() (termios.Winsize, error) {
+	u, err := unix.IoctlGetWinsize(k.master, unix.TIOCGWINSZ)
+	if err != nil {
+		return termios.Winsize{}, err
+	}
+	return termios.Winsize{Rows: u.Row, Cols: u.Col, Xpixel: u.Xpixel, Ypixel: u.Ypixel}, nil
+}
+
+// SetWinsize implements [bridge.Pty].
+func (k *Pty) SetWinsize(w termios.Winsize) {
+	_ = unix.IoctlSetWinsize(k.master, unix.TIOCSWINSZ, &unix.Winsize{Row: w.Rows, Col: w.Cols, Xpixel: w.Xpixel, Ypixel: w.Ypixel})
+}
+
+// Now implements [bridge.Pty].
+func (*Pty) Now() time.Time { return time.Now() }
+
+// Yield implements [bridge.Pty].
+func (*Pty) Yield() { _, _, _ = unix.Syscall(unix.SYS_SCHED_YIELD, 0, 0, 0) }
+
+// ReleaseSlave lets the master show the slave's last close. It ends exclusive use,
+// which would keep the unread input from us.
+func (k *Pty) ReleaseSlave() {
+	if k.held >= 0 {
+		k.slaveIoctl(unix.TIOCNXCL, 0)
+		_ = unix.Close(k.held)
+		k.held = -1
+	}
+}
+
+// Close hangs up whoever still has the slave.
+func (k *Pty) Close() {
+	if k.waker != nil {
+		k.waker.close()
+	}
+	for _, fd := range []int{k.held, k.master} {
+		if fd >= 0 {
+			_ = unix.Close(fd)
+		}
+	}
+}
+
+func read(fd int, p []byte) (n int, err error) {
+	err = retry(func() error {
+		n, err = unix.Read(fd, p)
+		return err
+	})
+	return n, err
+}
+
+func pollNow(fd int, events int16) int16 {
+	fds := [1]unix.PollFd{{Fd: int32(fd), Events: events}}
+	_ = retry(func() error {
+		_, err := unix.Poll(fds[:], 0)
+		return err
+	})
+	return fds[0].Revents
+}
+
+func retry(call func() error) error {
+	for {
+		if err := call(); !errors.Is(err, unix.EINTR) {
+			return err
+		}
+	}
+}
