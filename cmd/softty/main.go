@@ -27,7 +27,13 @@ Examples:
 
 const exitUsage = 2
 
-func main() { os.Exit(dispatch(os.Args[1:])) }
+func main() {
+	status, isLeader := runAsLeader(os.Args)
+	if !isLeader {
+		status = dispatch(os.Args[1:])
+	}
+	os.Exit(status)
+}
 
 func dispatch(args []string) int {
 	if len(args) == 0 {

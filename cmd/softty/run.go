@@ -22,13 +22,15 @@ const runHelp = `Usage: softty run [OPTION...] [-- COMMAND [ARG...]]
 
 Run COMMAND (default $SHELL) on a software terminal, which does the echo, the
 editing and the signals. Piped input is typed, and its end becomes EOF.
+The linux dialect starts from the settings of your own terminal.
 
   --dialect NAME    linux (default), hpux9, hpux11, illumos or v7
   --stty 'WORDS'    change the first settings, in GNU stty's words
   --max-canon N     the longest line in bytes, from 2 to 16777216
   --wide-erase      erase a CJK character or an emoji whole
   --paced           send output at the set speed
-  --intercept       answer the program's ioctls too: parity, breaks, modem lines
+  --intercept       answer the program's ioctls too: exact, but sudo may not work
+  --try-intercept   the same if it can be had; if not, say so and go on without
   --trace FILE      log each key, settings change and signal
   --trace-secrets   also log the keys typed while echo is off
 
@@ -68,6 +70,7 @@ func parseRun(args []string) (o runOptions, err error) {
 	wide := flags.Bool("wide-erase", false, "")
 	flags.BoolVar(&o.terminal.Paced, "paced", false, "")
 	flags.BoolVar(&o.wrap.Intercept, "intercept", false, "")
+	flags.BoolVar(&o.wrap.TryIntercept, "try-intercept", false, "")
 	flags.StringVar(&o.trace, "trace", "", "")
 	flags.BoolVar(&o.terminal.TraceSecrets, "trace-secrets", false, "")
 	if err := flags.Parse(args); err != nil {
@@ -87,7 +90,9 @@ func parseRun(args []string) (o runOptions, err error) {
 	if o.terminal.Dialect, err = tty.LookupDialect(*dialect); err != nil {
 		return o, err
 	}
-	o.terminal.Attr = new(o.terminal.Dialect.Cooked)
+	if o.terminal.Attr = new(o.terminal.Dialect.Cooked); *dialect == "linux" {
+		*o.terminal.Attr = hostSettings(*o.terminal.Attr)
+	}
 	if err := o.terminal.Attr.Stty(words...); err != nil {
 		return o, fmt.Errorf("--stty: %w", err)
 	}
@@ -120,13 +125,12 @@ func runCommand(args []string) int {
 
 func (o runOptions) run() (status int, err error) {
 	if o.trace != "" {
-		// Only its owner may read it: it holds what was typed.
-		file, err := os.OpenFile(o.trace, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-		if err != nil {
-			return exitFailed, fmt.Errorf("--trace: %w", err)
+		trace, openErr := createTrace(o.trace, o.terminal.TraceSecrets)
+		if openErr != nil {
+			return exitFailed, openErr
 		}
-		defer func() { _ = file.Close() }() // it is not buffered
-		o.terminal.Trace = file
+		defer func() { status, err = trace.finish(status, err) }()
+		o.terminal.Trace = trace
 	}
 	return runSession(o.terminal, exec.Command(o.command[0], o.command[1:]...), o.wrap)
 }

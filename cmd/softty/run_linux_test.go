@@ -166,8 +166,8 @@ func TestTrace(t *testing.T) {
 	assert.Contains(t, trace("--stty", "-echo", "--trace-secrets"), "'q'")
 }
 
-// host is a user's terminal with softty running on it.
-type host struct {
+// desk is a user's terminal with softty running on it.
+type desk struct {
 	*testing.T
 	cmd           *exec.Cmd
 	master, slave *os.File
@@ -175,12 +175,12 @@ type host struct {
 	screen        []byte
 }
 
-func onHost(t *testing.T, cmd *exec.Cmd) *host {
+func onHost(t *testing.T, cmd *exec.Cmd) *desk {
 	master, slave, err := pty.Open()
 	require.NoError(t, err)
 	t.Cleanup(func() { _, _ = master.Close(), slave.Close() })
 	require.NoError(t, pty.Setsize(master, &pty.Winsize{Rows: 30, Cols: 100}))
-	h := &host{T: t, cmd: cmd, master: master, slave: slave}
+	h := &desk{T: t, cmd: cmd, master: master, slave: slave}
 	h.before = h.attr()
 	if cmd.Stdin, cmd.Stderr = slave, slave; cmd.Stdout == nil {
 		cmd.Stdout = slave
@@ -190,13 +190,13 @@ func onHost(t *testing.T, cmd *exec.Cmd) *host {
 	return h
 }
 
-func (h *host) attr() unix.Termios {
+func (h *desk) attr() unix.Termios {
 	a, err := unix.IoctlGetTermios(int(h.slave.Fd()), unix.TCGETS)
 	require.NoError(h.T, err)
 	return *a
 }
 
-func (h *host) ask(keys, answer string) {
+func (h *desk) ask(keys, answer string) {
 	h.Helper()
 	_, err := h.master.WriteString(keys)
 	require.NoError(h.T, err)
@@ -212,7 +212,7 @@ func (h *host) ask(keys, answer string) {
 	_, h.screen, _ = bytes.Cut(h.screen, []byte(answer))
 }
 
-func (h *host) exitsRestored(status int) {
+func (h *desk) exitsRestored(status int) {
 	h.Helper()
 	_ = h.cmd.Wait() // the status tells more
 	assert.Equal(h.T, status, h.cmd.ProcessState.ExitCode())

@@ -8,70 +8,113 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
-	"sync"
+	"sync/atomic"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
-	"golang.org/x/term"
 
-	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/wrap"
 )
 
+// grace is how long a command may outlast its hangup.
+const grace = time.Second
+
 // session joins this process's streams and signals to a wrapped child.
 type session struct {
-	term  *tty.Terminal
-	child *wrap.Process
-	host  *term.State // the host terminal's settings, or nil if input is piped
+	term *tty.Terminal
+	// own is an open file that lets a paced line finish after the child has been closed.
+	own    *tty.File
+	child  *wrap.Process
+	leader *leader
+	host   *host
 
-	// showing is held while stdout is written. Piped input waits for it, so that
-	// a slow reader loses no echo.
-	showing sync.Mutex
+	stopped  atomic.Bool   // the terminal's output is
+	progress chan struct{} // has a value after output has been shown, or stopped
+	caughtUp chan struct{} // answers awaitScreen
 }
 
 // runSession returns the exit status, and what to tell the user, if anything.
-func runSession(config tty.Config, cmd *exec.Cmd, how wrap.Config) (int, error) {
+func runSession(config tty.Config, command *exec.Cmd, how wrap.Config) (status int, err error) {
+	if command.Err != nil {
+		return startStatus(command, command.Err), command.Err
+	}
 	signals := catchSignals()
+	s := &session{host: newHost(), progress: make(chan struct{}, 1), caughtUp: make(chan struct{}, 1)}
 	config.Winsize = hostSize()
-	t, err := tty.New(config)
+	if s.term, err = tty.New(config); err != nil {
+		return exitFailed, err
+	}
+	if s.own, err = s.term.Open(nil, 0); err != nil {
+		return exitFailed, err
+	}
+	s.term.Watch(s.observe)
+	if err := s.host.makeRaw(); err != nil {
+		return exitFailed, fmt.Errorf("cannot make the terminal raw: %w", err)
+	}
+	defer s.host.restore()
+	cmd, err := s.start(command, how)
 	if err != nil {
 		return exitFailed, err
 	}
-	// This open file lets a paced line finish after the child has been closed.
-	own, err := t.Open(nil, 0)
-	if err != nil {
-		return exitFailed, err
+	defer func() {
+		s.end()
+		err = errors.Join(err, s.child.Detach())
+	}()
+	if err := s.leader.awaitStart(); err != nil {
+		return startStatus(command, err), err
 	}
-	s := &session{term: t}
-	if term.IsTerminal(unix.Stdin) {
-		if s.host, err = term.MakeRaw(unix.Stdin); err != nil {
-			return exitFailed, fmt.Errorf("cannot make the terminal raw: %w", err)
-		}
-		defer s.restoreHost()
-	}
-	if s.child, err = wrap.Start(context.Background(), t, cmd, how); err != nil {
-		return startStatus(cmd, err), err
-	}
-	defer func() { _ = s.child.Close() }() // it returns nil
-
-	keyboard, screen := make(chan error, 1), make(chan error, 1)
-	go func() { keyboard <- s.copyKeyboard() }()
-	go func() { screen <- s.copyScreen() }()
 	go func() {
 		_ = s.child.Wait()  // cmd.ProcessState tells how it ended
 		_ = s.child.Close() // its descendants do not keep the user waiting
 		if config.Paced {
-			_ = own.Drain() // only a hangup can fail this and the next
+			_ = s.own.Drain() // only a hangup can fail this and the next
 		}
-		_ = own.Close()
+		_ = s.own.Close()
 	}()
+	return s.serve(cmd, signals)
+}
+
+func (s *session) start(command *exec.Cmd, how wrap.Config) (cmd *exec.Cmd, err error) {
+	if cmd, s.leader, err = underLeader(command); err != nil {
+		return nil, err
+	}
+	how.Grace = 2 * grace // by then the leader has been told to kill the command
+	if s.child, err = wrap.Start(context.Background(), s.term, cmd, how); err != nil {
+		return nil, err
+	}
+	if _, refusal := s.child.Intercepted(); refusal != nil {
+		s.host.say(fmt.Sprintf("softty run: taking the default way: %v", refusal))
+	}
+	return cmd, nil
+}
+
+// end hangs the command up, and kills it if it outlasts the grace.
+func (s *session) end() {
+	defer time.AfterFunc(grace, func() { s.leader.send(killJob) }).Stop()
+	_ = s.child.Close() // it returns nil
+}
+
+func (s *session) serve(cmd *exec.Cmd, signals <-chan os.Signal) (int, error) {
+	keyboard, screen := make(chan error, 1), make(chan error, 1)
+	go func() { keyboard <- s.copyKeyboard() }()
+	go func() { screen <- s.copyScreen() }()
+	stops := receive[unix.Signal](s.leader.socket)
 	var inputErr error
 	for {
+		var look <-chan time.Time
+		if s.host.present && s.host.saved == nil {
+			look = time.After(backgroundLook)
+		}
 		select {
 		case inputErr = <-keyboard:
 		case err := <-screen:
 			return s.outcome(cmd, inputErr, err)
+		case sig := <-stops:
+			s.followStop(sig)
+		case <-look:
+			s.takeHost()
 		case sig := <-signals:
 			if !s.follow(sig) {
 				return exitSignal + int(sig.(syscall.Signal)), nil
@@ -82,14 +125,7 @@ func runSession(config tty.Config, cmd *exec.Cmd, how wrap.Config) (int, error) 
 
 func catchSignals() <-chan os.Signal {
 	signals := make(chan os.Signal, 16)
-	for _, s := range []os.Signal{
-		unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGABRT, unix.SIGTERM,
-		unix.SIGWINCH, unix.SIGTSTP, unix.SIGCONT,
-	} {
-		if !signal.Ignored(s) { // as under nohup
-			signal.Notify(signals, s)
-		}
-	}
+	catch(signals, unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGABRT, unix.SIGTERM, unix.SIGWINCH, unix.SIGTSTP, unix.SIGCONT)
 	// A closed stdout then fails the write, rather than end the process at once.
 	signal.Notify(make(chan os.Signal, 1), unix.SIGPIPE)
 	return signals
@@ -99,13 +135,10 @@ func catchSignals() <-chan os.Signal {
 func (s *session) follow(sig os.Signal) bool {
 	switch sig {
 	case unix.SIGTSTP:
-		s.restoreHost()
-		_ = unix.Kill(unix.Getpid(), unix.SIGSTOP)
+		s.leader.send(suspendJob)
+		s.suspend(func() { raise(unix.SIGSTOP) })
 	case unix.SIGCONT:
-		if s.host != nil {
-			_, _ = term.MakeRaw(unix.Stdin) // it fails only if the terminal has gone
-		}
-		fallthrough
+		s.takeHost()
 	case unix.SIGWINCH:
 		s.term.SetWinsize(hostSize())
 	default:
@@ -114,36 +147,60 @@ func (s *session) follow(sig os.Signal) bool {
 	return true
 }
 
-func (s *session) restoreHost() {
-	if s.host != nil {
-		_ = term.Restore(unix.Stdin, s.host) // it fails only if the terminal has gone
+// followStop stops with the command. A ^Z among piped input is not the user's wish.
+func (s *session) followStop(sig unix.Signal) {
+	if !s.host.present && sig != unix.SIGSTOP {
+		s.leader.send(resumeJob)
+		return
+	}
+	s.awaitScreen()
+	s.suspend(func() { stopAs(sig) })
+}
+
+// suspend gives the user's terminal back for as long as stop takes.
+func (s *session) suspend(stop func()) {
+	s.host.restore()
+	stop()
+	s.takeHost()
+	s.leader.send(resumeJob)
+}
+
+func (s *session) takeHost() {
+	if !inBackground() {
+		_ = s.host.makeRaw() // it fails only if the terminal has gone
+		s.term.SetWinsize(hostSize())
 	}
 }
 
-func hostSize() termios.Winsize {
-	for _, fd := range []int{unix.Stdin, unix.Stdout, unix.Stderr} {
-		if w, err := unix.IoctlGetWinsize(fd, unix.TIOCGWINSZ); err == nil {
-			return termios.Winsize{Rows: w.Row, Cols: w.Col, Xpixel: w.Xpixel, Ypixel: w.Ypixel}
-		}
+func (s *session) observe(e tty.Event) {
+	if e.Kind == tty.OutputStopped || e.Kind == tty.OutputStarted {
+		s.stopped.Store(e.Kind == tty.OutputStopped)
+		nudge(s.progress)
 	}
-	return termios.Winsize{Rows: 24, Cols: 80}
+}
+
+func nudge(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
 }
 
 func (s *session) copyKeyboard() error {
 	line, buf := s.term.Line(), make([]byte, 4096)
 	for {
-		n, err := os.Stdin.Read(buf)
-		if s.host == nil {
-			s.showing.Lock()
-			s.showing.Unlock() //nolint:staticcheck // only a wait
+		n, err := s.host.read(buf)
+		if !s.host.present {
+			s.awaitEchoRoom()
 		}
 		_, _ = line.Write(buf[:n]) // nothing else closes the line
 		clear(buf[:n])
 		switch {
 		case err == nil:
 			continue
-		case s.host != nil: // the user's terminal has gone
-			return s.child.Close()
+		case s.host.present: // the user's terminal has gone
+			s.end()
+			return nil
 		case errors.Is(err, io.EOF):
 			err = nil
 		}
@@ -151,19 +208,54 @@ func (s *session) copyKeyboard() error {
 	}
 }
 
+// awaitEchoRoom holds piped input back, so that a slow screen loses no echo.
+func (s *session) awaitEchoRoom() {
+	const backlog = 128 << 10 // more than the command's own output can make
+	for !s.stopped.Load() {
+		if n, err := s.own.OutputLen(); err != nil || n < backlog {
+			return
+		}
+		<-s.progress
+	}
+}
+
+// awaitScreen gives the screen a second to show what the command has written, such
+// as an editor's way back to the shell's own screen.
+func (s *session) awaitScreen() {
+	limit := time.Now().Add(time.Second)
+	// Each fails only when the session is ending, or time is up.
+	_ = s.own.SetWriteDeadline(limit)
+	_ = s.own.Drain()
+	_ = s.own.SetWriteDeadline(time.Time{})
+	select {
+	case <-s.caughtUp: // too late for an earlier call
+	default:
+	}
+	_ = s.term.Line().SetReadDeadline(time.Unix(1, 0))
+	select {
+	case <-s.caughtUp:
+	case <-time.After(time.Until(limit)):
+	}
+}
+
 func (s *session) copyScreen() error {
-	buf := make([]byte, 64<<10)
-	for {
-		n, err := s.term.Line().Read(buf)
-		if err != nil {
+	line, out, buf := s.term.Line(), newScreen(), make([]byte, fastChunk)
+	for asked := false; ; {
+		if asked && line.Poll()&tty.Readable == 0 {
+			asked = false
+			nudge(s.caughtUp)
+		}
+		n, err := line.Read(buf[:out.room()])
+		if errors.Is(err, os.ErrDeadlineExceeded) { // from awaitScreen
+			asked = line.SetReadDeadline(time.Time{}) == nil
+			continue
+		} else if err != nil {
 			return nil // the last close: nothing else ends it
 		}
-		s.showing.Lock()
-		_, err = os.Stdout.Write(buf[:n])
-		s.showing.Unlock()
-		if err != nil {
+		if err := out.show(buf[:n]); err != nil {
 			return err
 		}
+		nudge(s.progress)
 	}
 }
 
@@ -181,11 +273,8 @@ func (s *session) outcome(cmd *exec.Cmd, inputErr, outputErr error) (int, error)
 	if err := s.child.Wait(); cmd.ProcessState == nil {
 		return exitFailed, err
 	}
-	if lost := s.term.Dropped().Input; lost > 0 && s.host == nil {
+	if lost := s.term.Dropped().Input; lost > 0 && !s.host.present {
 		warning = fmt.Errorf("the terminal dropped %d bytes of input; if a line was too long, raise --max-canon", lost)
 	}
-	if status := cmd.ProcessState.Sys().(syscall.WaitStatus); status.Signaled() {
-		return exitSignal + int(status.Signal()), warning
-	}
-	return cmd.ProcessState.ExitCode(), warning
+	return shellStatus(cmd.ProcessState.Sys().(syscall.WaitStatus)), warning
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"os/exec"
 
+	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/wrap"
 )
@@ -18,3 +19,7 @@ func runSession(config tty.Config, cmd *exec.Cmd, how wrap.Config) (int, error) 
 	}
 	return startStatus(cmd, err), err
 }
+
+func runAsLeader([]string) (status int, isLeader bool) { return 0, false }
+
+func hostSettings(cooked termios.Termios) termios.Termios { return cooked }

@@ -97,6 +97,48 @@ func WrappedOutput(intercept bool) (ours, kernel float64, err error) {
 	return float64(len(text)) / ourTime.Seconds(), float64(len(text)) / kernelTime.Seconds(), nil
 }
 
+// WrappedPaste returns the bytes per second at which 60,000 cooked lines of 80 bytes
+// are pasted into wc -l, on a wrapped terminal and on creack/pty.
+func WrappedPaste(intercept, echo bool) (ours, kernel float64, err error) {
+	const lines = 60_000
+	paste := []byte(strings.Repeat(strings.Repeat("0123456789", 8)[:79]+"\n", lines) + "\x04")
+	script := "stty -echo; echo; exec wc -l"
+	if echo {
+		script = "echo; exec wc -l"
+	}
+	ourTime, kernelTime, err := takeTurns(intercept, func(start starter) (time.Duration, error) {
+		line, stop, err := start(exec.Command("sh", "-c", script))
+		if err != nil {
+			return 0, err
+		}
+		defer stop()
+		if _, err := io.ReadFull(line, make([]byte, len("\r\n"))); err != nil {
+			return 0, err
+		}
+		began := time.Now()
+		go func() { _, _ = line.Write(paste) }() // a failure shows in the count
+		var screen lastBytes
+		_, _ = io.Copy(&screen, line) // creack/pty ends with EIO
+		if !bytes.Contains(screen[:], fmt.Appendf(nil, "%d\r\n", lines)) {
+			return 0, fmt.Errorf("wc's count is missing from %q", screen)
+		}
+		return time.Since(began), nil
+	})
+	if err != nil {
+		return 0, 0, err
+	}
+	return float64(len(paste)) / ourTime.Seconds(), float64(len(paste)) / kernelTime.Seconds(), nil
+}
+
+// lastBytes keeps the end of what is written to it.
+type lastBytes [16]byte
+
+func (l *lastBytes) Write(p []byte) (int, error) {
+	end := p[max(0, len(p)-len(l)):]
+	copy(l[copy(l[:], l[len(end):]):], end)
+	return len(p), nil
+}
+
 var errWrongScreen = errors.New("the screen got the wrong bytes")
 
 // expectedScreen is what has yet to be written to it.

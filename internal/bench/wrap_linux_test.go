@@ -18,6 +18,16 @@ func BenchmarkWrapped(b *testing.B) {
 				b.ReportMetric(ours/kernel, "ratio")
 			}
 		})
+		for _, echo := range []bool{true, false} {
+			b.Run(fmt.Sprint("paste/intercept=", intercept, "/echo=", echo), func(b *testing.B) {
+				for b.Loop() {
+					ours, kernel, err := WrappedPaste(intercept, echo)
+					require.NoError(b, err)
+					b.ReportMetric(ours/1e6, "MB/s")
+					b.ReportMetric(ours/kernel, "ratio")
+				}
+			})
+		}
 		b.Run(fmt.Sprint("echo/intercept=", intercept), func(b *testing.B) {
 			for b.Loop() {
 				ours, kernel, err := WrappedEcho(intercept)

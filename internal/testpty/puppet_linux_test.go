@@ -22,10 +22,11 @@ import (
 const puppetName = "softty-puppet"
 
 // order is one action. If Wait is set, the action is a read that is known to
-// return that many bytes, and the puppet waits for them.
+// return Bytes bytes, and the puppet waits for them.
 type order struct {
 	transcript.Action
-	Wait *int
+	Wait  bool
+	Bytes int
 }
 
 // report answers a batch: the results of each order, and the signals since the last.
@@ -80,8 +81,8 @@ func obey(path string) (err error) {
 }
 
 func (k *kernel) carryOut(o order) error {
-	if o.Wait != nil {
-		return k.readWaiting(o.N, *o.Wait)
+	if o.Wait {
+		return k.readWaiting(o.N, o.Bytes)
 	}
 	if err := k.do(o.Action); err != nil {
 		return err

@@ -21,6 +21,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/softty/softty/internal/outcome"
+	"github.com/softty/softty/termios"
 	"github.com/softty/softty/transcript"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/wrap"
@@ -101,9 +102,10 @@ func (m manner) compare(c transcript.Case) (kernel transcript.Case, diff string,
 	return kernel, diff, nil
 }
 
-// withinDefaultWay leaves out what docs/wrapping.md lists as that way's limits.
+// withinDefaultWay leaves out FIONREAD, and what docs/wrapping.md lists as that way's
+// other limits.
 func withinDefaultWay(c transcript.Case) transcript.Case {
-	steps := c.Steps
+	steps, attr := c.Steps, termios.Default()
 	c.Steps = nil
 	for _, s := range steps {
 		switch s.Verb {
@@ -111,12 +113,22 @@ func withinDefaultWay(c transcript.Case) transcript.Case {
 			continue
 		case transcript.Stty:
 			words := slices.DeleteFunc(strings.Fields(s.Text), func(w string) bool { return strings.HasSuffix(w, "extproc") })
-			if s.Text = strings.Join(words, " "); s.Text == "" {
+			if s.Text = strings.Join(words, " "); s.Text == "" || attr.Stty(words...) != nil {
 				continue
 			}
 		case transcript.Flow:
-			if s.Text == "ooff" && stoppedAfter(c) {
+			// The START or STOP that tcflow sends cannot be told from output.
+			shown, _ := probe(c, transcript.Action{Verb: transcript.Write, Text: "\x01"}) // Compare reports any error
+			sent := map[string]termios.Char{"ion": attr.Cc[termios.VSTART], "ioff": attr.Cc[termios.VSTOP]}
+			if char, sends := sent[s.Text]; sends && (movesColumn(char) || !slices.Equal(shown, []string{`screen "\x01"`})) {
 				continue
+			}
+			if s.Text == "ooff" && len(shown) == 0 { // it has been stopped already
+				continue
+			}
+		case transcript.Read:
+			if holdsFullLine(c) {
+				return c
 			}
 		}
 		c.Steps = append(c.Steps, s)
@@ -124,9 +136,13 @@ func withinDefaultWay(c transcript.Case) transcript.Case {
 	return c
 }
 
-func stoppedAfter(c transcript.Case) bool {
-	results, _ := probe(c, transcript.Action{Verb: transcript.Write, Text: "x"}) // Compare reports any error
-	return len(results) == 0
+func movesColumn(c termios.Char) bool { return c >= ' ' && c != 0x7f || '\b' <= c && c <= '\r' }
+
+func holdsFullLine(c transcript.Case) bool {
+	read := transcript.Action{Verb: transcript.Read, N: outcome.MaxRead}
+	results, _ := probe(c, read) // Compare reports any error
+	n, _ := returned(transcript.Step{Action: read, Results: results})
+	return n > 4095
 }
 
 // stage is a terminal with the puppet on it.
@@ -196,10 +212,17 @@ func (s *stage) batchLen(steps []transcript.Step) int {
 }
 
 // defaultWayKeepsUp reports whether next may follow at once. That way hears of a call
-// only afterwards, so it cannot order two calls that do not wait.
+// only afterwards, so it cannot order two calls that do not wait. Nor can it tell on
+// which side of a switch to raw a line was read, and so whether its EOF is now a NUL.
 func defaultWayKeepsUp(before []transcript.Step, next transcript.Step) bool {
 	_, waits := returned(next)
-	return waits && (before[len(before)-1].Verb == transcript.Stty || before[len(before)-1].Verb == transcript.Read)
+	switch {
+	case !waits:
+		return false
+	case before[0].Verb == transcript.Stty:
+		return !strings.Contains(next.Results[0], `\x00`)
+	}
+	return before[0].Verb == transcript.Read
 }
 
 // returned gives the length of the data that a step has read.
@@ -249,7 +272,7 @@ func (s *stage) play(batch []transcript.Step) (played []transcript.Step, err err
 		for _, step := range batch {
 			o := order{Action: step.Action}
 			if n, ok := returned(step); ok && s.fast && !s.intercept {
-				o.Wait = &n
+				o.Wait, o.Bytes = true, n
 			}
 			if step.Verb == transcript.Flush && step.Text != "out" {
 				s.waiting = nil
@@ -305,4 +328,3 @@ func (s *stage) settle(pause time.Duration) error {
 	_, err := s.ask(nil)
 	return err
 }
-

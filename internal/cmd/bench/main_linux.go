@@ -64,6 +64,10 @@ func wrappedOutput(intercept bool) func() (float64, float64, error) {
 	return func() (float64, float64, error) { return bench.WrappedOutput(intercept) }
 }
 
+func wrappedPaste(intercept, echo bool) func() (float64, float64, error) {
+	return func() (float64, float64, error) { return bench.WrappedPaste(intercept, echo) }
+}
+
 func wrappedEcho(intercept bool) func() (float64, float64, error) {
 	return func() (float64, float64, error) {
 		ours, kernel, err := bench.WrappedEcho(intercept)
@@ -84,6 +88,10 @@ func speedTable(runs int) (met bool) {
 		{"the same, intercepting", wrappedOutput(true), throughput, 0.9, 1.5},
 		{"wrapped child's key to echo", wrappedEcho(false), latency, 1, 2},
 		{"the same, intercepting", wrappedEcho(true), latency, 1, 2},
+		{"lines pasted into a wrapped child", wrappedPaste(false, true), throughput, 0, 0},
+		{"the same, intercepting", wrappedPaste(true, true), throughput, 0.7, 1.2},
+		{"lines pasted with echo off", wrappedPaste(false, false), throughput, 0, 0},
+		{"the same, intercepting", wrappedPaste(true, false), throughput, 0.7, 1.2},
 	} {
 		var ours, kernel, ratios []float64
 		for range runs {

@@ -87,7 +87,7 @@ func (e *extproc) lendData(piece loan.Piece) bool {
 	}
 	e.copies.beforeInput(e.pty, e.programs)
 	e.in.ledger.add(size{places: piece.Places(), bytes: len(p), slots: len(p)})
-	e.holding, e.in.nulHidden = holding{text, last, formOf(e.actual)}, last == 0
+	e.holding, e.in.endsInNUL = holding{text, last, formOf(e.actual)}, last == 0
 	e.send(p)
 	if mangling != 0 {
 		e.awaitArrival(len(p), switchPatience)
@@ -186,7 +186,7 @@ func (e *extproc) lendEOF(places int) bool {
 	}
 	e.copies.beforeInput(e.pty, e.programs)
 	e.in.ledger.add(s)
-	e.holding, e.in.nulHidden = holding{kind, c[0], formOf(e.actual)}, false
+	e.holding, e.in.endsInNUL = holding{kind, c[0], formOf(e.actual)}, false
 	e.in.endSent = places == 0 && a.Lflag&termios.ICANON == 0
 	if e.send(c); mangling != 0 {
 		e.awaitArrival(1, switchPatience)
@@ -232,7 +232,7 @@ func (e *extproc) beforeSettings(next termios.Termios) {
 	switch h := &e.holding; {
 	case h.kind == kernelEOF && e.dialect.EOFIsNUL:
 		l.replace(sizeOfBytes(1))
-		h.kind, h.last, e.in.nulHidden = text, 0, true
+		h.kind, h.last, e.in.endsInNUL = text, 0, true
 	case h.kind != text, canonical(next) && (h.last == 0 || e.dialect.TypeaheadStartsLine):
 		e.Recall()
 	default: // an end of file after the text is for the terminal to turn into a NUL, or drop

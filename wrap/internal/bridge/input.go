@@ -23,12 +23,10 @@ const (
 
 // input is the state of the loan that both back ends share.
 type input struct {
-	ledger ledger
-	seen   int  // the kernel's count of unread bytes, when last asked
-	byLine bool // the kernel returns one entry of the ledger for each read
-	// nulHidden says that the kernel may have taken a final NUL for an end of file,
-	// and so left it out of its counts.
-	nulHidden bool
+	ledger    ledger
+	seen      int  // the kernel's count of unread bytes, when last asked
+	byLine    bool // the kernel returns one entry of the ledger for each read
+	endsInNUL bool // see hidesNUL
 
 	switched bool // the mode has changed since the last Follow
 	endSent  bool // a non-canonical reader has been told that input has ended
@@ -43,10 +41,20 @@ func (b *Bridge) measure() {
 		return
 	}
 	n, readable := b.pty.Unread()
-	if in.seen = n; in.nulHidden && readable {
+	if in.seen = n; readable && b.hidesNUL() {
 		n++
 	}
 	b.consume(in.ledger.settle(n, readable))
+}
+
+// hidesNUL reports whether the kernel has taken a final NUL for an end of file, and
+// so leaves it out of its counts. It does when a program clears EXTPROC under ICANON.
+func (b *Bridge) hidesNUL() bool {
+	if !b.in.endsInNUL {
+		return false
+	}
+	a, err := b.pty.Attr()
+	return err == nil && canonical(a)
 }
 
 func (b *Bridge) consume(places int) {
@@ -138,10 +146,8 @@ func (b *Bridge) Recall() {
 		return
 	case in.byLine || reads == 0:
 		b.consume(in.ledger.keepEntries(reads))
-	case in.nulHidden:
-		if a, err := b.pty.Attr(); err == nil && canonical(a) {
-			bytes++
-		}
+	case b.hidesNUL():
+		bytes++
 	}
 	b.consume(in.ledger.keepBytes(bytes))
 	if in.ledger.total.bytes > in.ledger.total.places {
@@ -161,7 +167,7 @@ func (b *Bridge) flushInput() {
 
 func (b *Bridge) endLoan() {
 	b.in.ledger.reset()
-	b.in.seen, b.in.nulHidden = 0, false
+	b.in.seen, b.in.endsInNUL = 0, false
 	b.term.SetLent(0)
 }
 
