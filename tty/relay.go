@@ -89,7 +89,7 @@ func (t *Terminal) recall() {
 func (r *relayEnd) settle() {
 	t := r.t
 	for first := true; ; first = false {
-		fed := len(t.typed) > 0 && !t.lineClosed && (first || !t.raised()) && t.feedTyped()
+		fed := !t.lineClosed && (first || !t.raised()) && t.refill()
 		if happened := t.collect(); !first && !fed && !happened {
 			return
 		}
@@ -188,6 +188,12 @@ func (r *relayEnd) Flush(q termios.Queue) {
 func (r *relayEnd) InputLen() int { return r.t.ld.InputLen() }
 
 func (r *relayEnd) InputEnded() bool { return r.t.inputEnded && !r.t.reading && !r.t.ld.HasInput() }
+
+func (r *relayEnd) Refill() {
+	if len(r.t.typed) > 0 && !r.t.lineClosed {
+		r.t.feedTyped()
+	}
+}
 
 func (r *relayEnd) Crowded() bool {
 	return len(r.t.typed) > 0 || r.t.ld.Throttled() || r.t.ld.InputRoom() == 0

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"runtime"
 
 	"github.com/softty/softty/internal/relay"
 	"github.com/softty/softty/tty"
@@ -48,7 +49,12 @@ func openPort(t *tty.Terminal, intercepted bool) (*port, *os.File, error) {
 // serve lasts until the slave's last close, or a hangup.
 func (p *port) serve() {
 	p.pty.Serve(func(touched bool) bool {
-		return p.do(func() { p.bridge.Step(touched) })
+		output := false
+		open := p.do(func() { output = p.bridge.Step(touched) })
+		if output {
+			runtime.Gosched() // the screen's reader can run here, without waking a thread
+		}
+		return open
 	})
 	close(p.closing)
 	p.pty.Close()

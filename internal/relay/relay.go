@@ -86,6 +86,8 @@ type Terminal interface {
 	InputEnded() bool
 	// Crowded reports whether the line waits for input to be read.
 	Crowded() bool
+	// Refill lets the line use the room that there is. Otherwise it waits for plenty.
+	Refill()
 	// Disconnected reports whether the Relay has been hung up or closed.
 	Disconnected() bool
 }

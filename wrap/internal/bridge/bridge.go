@@ -96,15 +96,20 @@ func (b *Bridge) SetVisible(visible bool) bool {
 }
 
 // Step is for each event of the pty, and each wake-up. touched says that the
-// settings may have been set.
-func (b *Bridge) Step(touched bool) {
+// settings may have been set. It reports whether the terminal has taken output.
+func (b *Bridge) Step(touched bool) (output bool) {
 	if touched {
 		b.status |= Touched
 	}
-	b.CatchUp()
-	if !b.down {
-		b.back.tick()
+	before := b.out.collected
+	if b.CatchUp(); b.down {
+		return false
 	}
+	if b.in.looks.due(b.pty) {
+		b.term.Refill()
+	}
+	b.back.tick()
+	return b.out.collected > before
 }
 
 // Wake implements [relay.Host].

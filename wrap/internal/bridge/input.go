@@ -113,7 +113,9 @@ func (b *Bridge) watchReads() {
 	if moved || in.looks == (backoff{}) {
 		in.looks.restart(b.pty.Now())
 	}
-	in.looks.due(b.pty) // the look itself is the Step that the wake-up brings
+	if in.looks.delay > 0 {
+		b.pty.WakeAt(in.looks.next)
+	}
 }
 
 // Recall implements [relay.Host]. It empties the kernel's queue by reading it,

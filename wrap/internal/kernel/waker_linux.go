@@ -3,7 +3,6 @@ package kernel
 import (
 	"errors"
 	"os"
-	"runtime"
 	"sync"
 	"syscall"
 	"time"
@@ -86,9 +85,7 @@ func (w *waker) Serve(step func(touched bool) (more bool)) {
 			for _, e := range events[:max(n, 0)] {
 				touched = touched || e.Fd == fromSlave
 			}
-			done = !step(touched)
-			runtime.Gosched() // the screen's reader can run here, without waking a thread
-			return done
+			return !step(touched)
 		})
 		if !errors.Is(err, os.ErrDeadlineExceeded) {
 			return
