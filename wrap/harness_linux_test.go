@@ -3,6 +3,7 @@ package wrap_test
 import (
 	"errors"
 	"flag"
+	"fmt"
 	"io"
 	"os"
 	"os/exec"
@@ -49,16 +50,23 @@ func bothWays(t *testing.T, test func(*session)) {
 }
 
 // allWays also runs it on a bare kernel pty, and compares what it returns.
-func allWays(t *testing.T, test func(*session) string) {
+func allWays(t *testing.T, test func(*session) string) { besideKernel(t, test, byDefault, intercepted) }
+
+// exactWays is allWays for what only interception can match.
+func exactWays(t *testing.T, test func(*session) string) { besideKernel(t, test, intercepted) }
+
+func besideKernel(t *testing.T, test func(*session) string, ways ...way) {
 	var want string
 	require.True(t, t.Run(string(bareKernel), func(t *testing.T) { want = test(newSession(t, bareKernel)) }))
-	bothWays(t, func(s *session) {
-		if got := test(s); len(want) < 10_000 {
-			assert.Equal(s.T, want, got)
-		} else {
-			assert.True(s.T, want == got, "%d bytes differ from the kernel's %d", len(got), len(want))
-		}
-	})
+	for _, w := range ways {
+		t.Run(string(w), func(t *testing.T) {
+			if got := test(newSession(t, w)); len(want) < 10_000 {
+				assert.Equal(t, want, got)
+			} else {
+				assert.True(t, want == got, "%d bytes differ from the kernel's %d", len(got), len(want))
+			}
+		})
+	}
 }
 
 // session is one child and its screen. The child can wait for the test by reading
@@ -198,6 +206,21 @@ func (s *session) until(what string, holds func() bool) {
 	}
 }
 
+// untilIn waits until a thread is in that system call.
+func (s *session) untilIn(thread, call int) {
+	s.Helper()
+	s.until(fmt.Sprint("system call ", call), func() bool {
+		text, _ := os.ReadFile(fmt.Sprintf("/proc/%d/syscall", thread))
+		return strings.HasPrefix(string(text), fmt.Sprint(call, " "))
+	})
+}
+
+func readAll(t *testing.T, r io.Reader) string {
+	all, err := io.ReadAll(r)
+	require.NoError(t, err)
+	return string(all)
+}
+
 // expect waits for text to follow what was last expected.
 func (s *session) expect(text string) {
 	s.Helper()
@@ -317,7 +340,7 @@ func procStat(pid int) []string {
 
 // self returns a command that runs some of these tests in a new process.
 func self(t *testing.T, pattern string, env ...string) *exec.Cmd {
-	cmd := exec.CommandContext(t.Context(), "/proc/self/exe", "-test.run", pattern, "-test.v")
+	cmd := exec.CommandContext(t.Context(), "/proc/self/exe", "-test.run", pattern, "-test.v", "-patience", patience.String())
 	cmd.Env = append(append(os.Environ(), "GORACE=atexit_sleep_ms=0"), env...)
 	return cmd
 }
@@ -342,7 +365,8 @@ func TestAsOrdinaryUser(t *testing.T) {
 		t.Skip("the other tests already run as one")
 	}
 	t.Parallel()
-	cmd := self(t, "^Test(Program|Intercept|Serial)", "HOME=/", "TMPDIR=/tmp")
+	cmd := self(t, ".", "HOME=/")
+	cmd.Args = append(cmd.Args, "-test.skip", "Thousand|SignalStorm|IdleChild") // no privilege bears on them
 	cmd.Dir = "/"
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: 65534, Gid: 65534}}
 	out, err := cmd.CombinedOutput()

@@ -1,24 +1,18 @@
 package wrap_test
 
 import (
-	"context"
 	"fmt"
 	"os"
-	"os/exec"
-	"runtime"
 	"strings"
 	"syscall"
 	"testing"
-	"unsafe"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
 
-	"github.com/softty/softty/internal/testenv"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
-	"github.com/softty/softty/wrap"
 )
 
 func TestInterceptParity(t *testing.T) {
@@ -143,23 +137,6 @@ attempt(termios.TCFLSH, 7)`)
 	})
 }
 
-// An ordinary user cannot inspect such a process, so its calls reach the kernel.
-func TestInterceptUndumpableChild(t *testing.T) {
-	s := newSession(t, intercepted)
-	s.python("import ctypes; ctypes.CDLL(None).prctl(4, 0, 0, 0, 0); change(LFLAG, off=termios.ECHO); tell(); print(len(input()))")
-	s.hear()
-	s.keys("secret\r")
-	assert.Equal(t, "6\r\n[ok]", s.result())
-}
-
-func (s *session) untilInIoctl(pid int) {
-	s.Helper()
-	s.until("an ioctl", func() bool {
-		call, _ := os.ReadFile(fmt.Sprintf("/proc/%d/syscall", pid))
-		return strings.HasPrefix(string(call), fmt.Sprint(unix.SYS_IOCTL, " "))
-	})
-}
-
 func TestInterceptWaitingRequest(t *testing.T) {
 	const drain = `
 signal.signal(signal.SIGUSR1, lambda *_: tell())
@@ -172,7 +149,7 @@ except termios.error as e: tell(); print(errno.errorcode[e.args[0]])`
 		s.unread = true
 		s.python(fmt.Sprintf(drain, interrupts))
 		s.hear()
-		s.untilInIoctl(s.cmd.Process.Pid)
+		s.untilIn(s.cmd.Process.Pid, unix.SYS_IOCTL)
 		return s
 	}
 	t.Run("interrupted", func(t *testing.T) {
@@ -288,46 +265,4 @@ func TestInterceptKeepsPdeathsigForOurDeath(t *testing.T) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	s.start(cmd)
 	s.endsWith("alive\r\n[ok]")
-}
-
-func assertRefused(t *testing.T, errno syscall.Errno, why string) {
-	cmd := exec.Command(testenv.Program(t, "true"))
-	_, err := wrap.Start(context.Background(), newTerminal(t), cmd, wrap.Config{Intercept: true})
-	assert.ErrorIs(t, err, errno)
-	assert.ErrorContains(t, err, why)
-	assert.ErrorContains(t, err, "the default way")
-	assert.Nil(t, cmd.Process)
-
-	s := newSession(t, byDefault)
-	s.sh("echo works")
-	s.endsWith("works\r\n[ok]")
-}
-
-func TestInterceptCannotBeNested(t *testing.T) {
-	if os.Getenv("WRAP_TEST_ALONE") != "" {
-		assertRefused(t, syscall.EBUSY, "cannot be nested")
-		return
-	}
-	s := newSession(t, intercepted)
-	s.start(self(t, "^"+t.Name()+"$", "WRAP_TEST_ALONE=1"))
-	assert.Contains(t, s.endsWith("[ok]"), "--- PASS")
-}
-
-// The test's own process takes a filter like a container's, which refuses seccomp.
-func TestInterceptRefusedByContainer(t *testing.T) {
-	if !inOwnProcess(t) {
-		return
-	}
-	program := []unix.SockFilter{
-		{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS},
-		{Code: unix.BPF_JMP | unix.BPF_JEQ | unix.BPF_K, K: unix.SYS_SECCOMP, Jf: 1},
-		{Code: unix.BPF_RET | unix.BPF_K, K: unix.SECCOMP_RET_ERRNO | uint32(unix.EPERM)},
-		{Code: unix.BPF_RET | unix.BPF_K, K: unix.SECCOMP_RET_ALLOW},
-	}
-	runtime.LockOSThread()
-	require.NoError(t, unix.Prctl(unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0))
-	_, _, errno := unix.Syscall(unix.SYS_SECCOMP, unix.SECCOMP_SET_MODE_FILTER, unix.SECCOMP_FILTER_FLAG_TSYNC,
-		uintptr(unsafe.Pointer(&unix.SockFprog{Len: uint16(len(program)), Filter: &program[0]})))
-	require.Zero(t, errno)
-	assertRefused(t, syscall.EPERM, "refused the seccomp filter")
 }

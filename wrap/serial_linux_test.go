@@ -42,10 +42,14 @@ func TestSerialDevicePath(t *testing.T) {
 	})
 }
 
-func TestSerialPyserial(t *testing.T) {
+func needPyserial(t *testing.T) {
 	if exec.Command(testenv.Program(t, "/usr/bin/python3"), "-c", "import serial").Run() != nil {
 		testenv.Missing(t, "python3-serial")
 	}
+}
+
+func TestSerialPyserial(t *testing.T) {
+	needPyserial(t)
 	s := newSession(t, intercepted)
 	out := s.asDevice()
 	s.python(`
