@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
 
+	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 )
 
@@ -95,8 +96,11 @@ func TestCapitalsAreMarkedOnAnUpperCaseTerminal(t *testing.T) {
 	for _, dialect := range []func() *tty.Dialect{tty.HPUX9, tty.HPUX11, tty.Illumos} {
 		bothWays(t, func(s *session) {
 			s.dialect(dialect(), "lcase")
-			s.sh("echo Ab; saved=$(stty -g); gate; stty -lcase; echo Ab; gate; stty $saved 2>&-; tell; gate; echo Ab")
+			s.sh("echo Ab; saved=$(stty -g); gate; stty -lcase; tell; gate; echo Ab; gate; stty $saved 2>&-; tell; gate; echo Ab")
 			s.expect("\\AB\r\n")
+			s.open()
+			s.hear()
+			require.Zero(s.T, s.term.Attr().Oflag&termios.OLCUC)
 			s.open()
 			s.expect("Ab\r\n")
 			s.open()
