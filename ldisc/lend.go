@@ -19,6 +19,8 @@ func (l lender) SetLent(places int) { l.d.in.lent = places }
 func (l lender) Editing() bool      { return l.d.plan.canonical && l.d.in.lineLen() > 0 }
 func (l lender) Column() int        { return l.d.column }
 
+func (l lender) Stretch(on bool) { l.d.out.stretched = on }
+
 func (l lender) EffectiveOf(a termios.Termios) termios.Termios { return l.d.dialect.effective(a) }
 
 func (l lender) WriteProcessed(p []byte, skipped termios.OutputFlag) int {

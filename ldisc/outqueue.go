@@ -14,6 +14,8 @@ const (
 	// the queue to twice the limit.
 	writeLimit       = 64 << 10
 	serialWriteLimit = 4 << 10
+	// stretchedLimit has room for a full queue and all that a kernel pty holds.
+	stretchedLimit = 3 * writeLimit
 )
 
 // outputQueue holds processed output until the line reads it.
@@ -23,8 +25,9 @@ const (
 // STOP holds, and a flush discards, only the unsent part.
 type outputQueue struct {
 	queue.Queue
-	sent   int
-	serial *serialState // nil when bytes are sent as soon as they are queued
+	sent      int
+	serial    *serialState // nil when bytes are sent as soon as they are queued
+	stretched bool         // see loan.Lender
 }
 
 // serialState is what a queue needs when the line takes its bytes in real time.
@@ -42,6 +45,9 @@ type pause struct {
 func (q *outputQueue) unsent() int { return q.Len() - q.sent }
 
 func (q *outputQueue) writeRoom() int {
+	if q.stretched {
+		return stretchedLimit - q.Len()
+	}
 	if q.serial != nil {
 		return serialWriteLimit - q.Len()
 	}

@@ -1,16 +1,14 @@
 package transcript
 
 import (
-	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
-	"unicode/utf16"
 
 	"github.com/softty/softty/internal/outcome"
+	"github.com/softty/softty/internal/textfile"
 )
 
 // Parse reads a transcript in UTF-8 or UTF-16, with any kind of line ending.
@@ -20,8 +18,7 @@ func Parse(name string, r io.Reader) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	text, err := decode(raw)
-	text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
+	text, err := textfile.Decode(raw)
 	if err != nil {
 		return nil, fmt.Errorf("%s:%d: %w", name, strings.Count(text, "\n")+1, err)
 	}
@@ -39,43 +36,6 @@ func Parse(name string, r io.Reader) (*File, error) {
 }
 
 func isBlank(r rune) bool { return r == ' ' || r == '\t' || r == '\n' || r == '\u00a0' }
-
-// decode returns raw as UTF-8. With an error it returns the text before the fault.
-func decode(raw []byte) (string, error) {
-	// A transcript begins with an ASCII character, so a zero in the first two
-	// bytes marks UTF-16 as surely as a byte-order mark does.
-	var order binary.ByteOrder
-	switch {
-	case len(raw) < 2:
-		return string(raw), nil
-	case bytes.HasPrefix(raw, []byte{0xfe, 0xff}), raw[0] == 0:
-		order = binary.BigEndian
-	case bytes.HasPrefix(raw, []byte{0xff, 0xfe}), raw[1] == 0:
-		order = binary.LittleEndian
-	default:
-		return string(raw), nil
-	}
-	var b strings.Builder
-	for ; len(raw) >= 2; raw = raw[2:] {
-		r := rune(order.Uint16(raw))
-		if r == 0 {
-			return b.String(), errors.New("the file is not text in UTF-8 or UTF-16")
-		}
-		if utf16.IsSurrogate(r) {
-			if raw = raw[2:]; len(raw) < 2 {
-				return b.String(), errors.New("the UTF-16 text ends in mid-character")
-			}
-			if r = utf16.DecodeRune(r, rune(order.Uint16(raw))); r == '\ufffd' {
-				return b.String(), errors.New("the UTF-16 text has an unpaired surrogate")
-			}
-		}
-		b.WriteRune(r)
-	}
-	if len(raw) > 0 {
-		return b.String(), errors.New("the UTF-16 text ends in mid-character")
-	}
-	return b.String(), nil
-}
 
 type parser struct {
 	name     string

@@ -24,6 +24,21 @@ func (f *File) SetAttr(when termios.When, a termios.Termios) error {
 	})
 }
 
+// MakeRaw turns off editing, echo, signals and output processing, as x/term's MakeRaw
+// does for a descriptor. It returns a function that puts the settings back.
+func (f *File) MakeRaw() (restore func() error, err error) {
+	var saved termios.Termios
+	err = f.updateAttr(termios.TCSETS, func(a *termios.Termios) error {
+		saved = *a
+		a.MakeRaw()
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return func() error { return f.SetAttr(termios.Now, saved) }, nil
+}
+
 // requestFor picks the one of a structure's three setting requests that when names.
 func requestFor(when termios.When, now, drain, flush termios.Request) (termios.Request, error) {
 	if when > termios.Flush {

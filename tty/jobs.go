@@ -1,6 +1,7 @@
 package tty
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"syscall"
@@ -19,6 +20,7 @@ type call struct {
 	interrupts uint64          // the process's count when the call began
 	stops      uint64          // its count of stops at the last access check
 	request    termios.Request // if the call is one
+	ctx        context.Context // nil unless it can be cancelled
 }
 
 func (f *File) begin() call {
@@ -53,6 +55,8 @@ func (c *call) check(deadline time.Time) error {
 		return os.ErrClosed
 	case expired(deadline):
 		return os.ErrDeadlineExceeded
+	case c.ctx != nil:
+		return c.ctx.Err()
 	}
 	return nil
 }
@@ -69,9 +73,12 @@ func (c *call) checkSignals() error {
 	return nil
 }
 
-// wait is [Terminal.wait], unless a signal came while the lock was free: its
-// wake-up has then been and gone.
+// wait is [Terminal.wait], unless a signal or the end of the context came while the lock
+// was free: its wake-up has then been and gone.
 func (c *call) wait(want condition, deadline time.Time) {
+	if c.ctx != nil && c.ctx.Err() != nil {
+		return
+	}
 	if p := c.f.proc; p == nil || !c.interrupted() && p.Stops() == c.stops {
 		c.f.t.wait(want, deadline)
 	}

@@ -1,6 +1,9 @@
 package tty
 
-import "strings"
+import (
+	"strings"
+	"time"
+)
 
 // Readiness says which calls on one end would not block. A host builds poll and
 // select from it and from the [Ready] events of [Terminal.Watch]: watch first,
@@ -45,10 +48,33 @@ func readiness(readable, writable, hangup bool) (r Readiness) {
 func (f *File) Poll() Readiness {
 	f.t.mu.Lock()
 	defer f.t.mu.Unlock()
+	f.t.catchUpQuietly()
+	return f.readiness()
+}
+
+// PollFor waits until the File is ready in one of the wanted ways, or is hung up, and
+// returns which. As with poll, a negative timeout waits for ever, and it returns 0
+// when the time is up. It takes no input.
+func (f *File) PollFor(want Readiness, timeout time.Duration) Readiness {
+	var deadline time.Time
+	if timeout >= 0 {
+		deadline = time.Now().Add(timeout)
+	}
+	wanted := [...]condition{anyChange, fileReadable, fileWritable, fileReady}[want&(Readable|Writable)]
+	t := f.t
+	t.mu.Lock()
+	defer t.unlock()
+	for t.catchUp(); ; t.wait(wanted, deadline) {
+		if ready := f.readiness() & (want | Hangup); ready != 0 || expired(deadline) {
+			return ready
+		}
+	}
+}
+
+func (f *File) readiness() Readiness {
 	if f.isClosed() || f.disconnected() {
 		return Readable | Writable | Hangup
 	}
-	f.t.catchUpQuietly()
 	return f.t.fileReadiness()
 }
 

@@ -1,6 +1,7 @@
 package tty
 
 import (
+	"context"
 	"errors"
 	"io"
 	"syscall"
@@ -16,8 +17,31 @@ import (
 // by a signal, a deadline or Close returns the bytes it has, if any, and no error.
 func (f *File) Read(p []byte) (int, error) {
 	c := f.begin()
-	f.t.mu.Lock()
-	defer f.t.unlock()
+	return c.readRestarting(p)
+}
+
+// Reader returns a reader of f whose reads fail with ctx's error once ctx has ended,
+// even those that are waiting, and take no more input.
+//
+// Give it to a library that reads on a goroutine of its own and cannot stop it, as
+// Bubble Tea does. That goroutine would otherwise swallow the next line typed.
+func (f *File) Reader(ctx context.Context) io.Reader { return contextReader{f, ctx} }
+
+type contextReader struct {
+	f   *File
+	ctx context.Context
+}
+
+func (r contextReader) Read(p []byte) (int, error) {
+	defer context.AfterFunc(r.ctx, r.f.t.nudge)()
+	c := r.f.begin()
+	c.ctx = r.ctx
+	return c.readRestarting(p)
+}
+
+func (c *call) readRestarting(p []byte) (int, error) {
+	c.f.t.mu.Lock()
+	defer c.f.t.unlock()
 	for {
 		n, err := c.read(p)
 		if err != errRestart { //nolint:errorlint // never wrapped, and errors.Is is slow

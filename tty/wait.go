@@ -19,6 +19,9 @@ const (
 	faultRoom                     // a break or a bad byte would fit
 	echoCaughtUp                  // the blocked Line.Write is done, or the screen has been read
 	drained                       // all output has been sent
+	fileReadable                  // as Poll has it
+	fileWritable
+	fileReady // one or the other
 	readTurn
 	writeTurn
 	typeTurn
@@ -40,6 +43,12 @@ func (t *Terminal) holds(c condition) bool {
 		return len(t.typed) == 0 || !t.echoBacklog()
 	case drained:
 		return t.isDrained()
+	case fileReadable:
+		return t.fileReadiness()&Readable != 0
+	case fileWritable:
+		return t.fileReadiness()&Writable != 0
+	case fileReady:
+		return t.fileReadiness() != 0
 	case readTurn:
 		return !t.reading
 	case writeTurn:

@@ -114,10 +114,7 @@ func (p *port) awaitLastOutput() {
 // hangUp makes the port end, without waiting for a paced line.
 func (p *port) hangUp() {
 	p.relay.Abandon()
-	p.do(func() {
-		p.bridge.CatchUp()
-		p.bridge.Close()
-	})
+	p.do(p.bridge.HangUp)
 }
 
 // foreground returns the foreground process group, or 0.

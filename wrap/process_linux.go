@@ -38,7 +38,6 @@ func newProcess(cmd *exec.Cmd, c Config) *process {
 
 // watch follows a child that has started.
 func (p *process) watch(ctx context.Context) {
-	p.reaper.begin()
 	for _, port := range p.ports {
 		port.programs.SetRoot(p.reaper.pid)
 	}

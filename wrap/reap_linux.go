@@ -1,12 +1,9 @@
 package wrap
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/exec"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -14,6 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/softty/softty/internal/command"
 	"github.com/softty/softty/wrap/internal/proc"
 )
 
@@ -35,15 +33,7 @@ type reaper struct {
 
 // begin is for when the command has started.
 func (r *reaper) begin() {
-	r.pid = r.cmd.Process.Pid
-	r.piped = slices.ContainsFunc([]io.Writer{r.cmd.Stdout, r.cmd.Stderr}, func(w io.Writer) bool {
-		file, ok := w.(*os.File)
-		if !ok {
-			return false
-		}
-		_, err := file.Stat()
-		return errors.Is(err, os.ErrClosed) // os/exec closes the child's end of its own pipes
-	})
+	r.pid, r.piped = r.cmd.Process.Pid, command.HasPipe(r.cmd)
 }
 
 // wait returns what cmd.Wait does, or did.

@@ -5,11 +5,10 @@ import (
 	"errors"
 	"os"
 	"os/exec"
-	"slices"
-	"syscall"
 
 	"golang.org/x/sys/unix"
 
+	"github.com/softty/softty/internal/command"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/wrap/internal/kernel"
 	"github.com/softty/softty/wrap/internal/seccomp"
@@ -65,7 +64,7 @@ func (p *process) launch(starter *seccomp.Starter, slave *os.File, c Config) (er
 	}
 	undo := func() {}
 	if p.leader {
-		undo = attach(cmd, slave)
+		undo = command.Attach(cmd, slave)
 	} else {
 		c.Device(slave.Name())
 	}
@@ -77,35 +76,10 @@ func (p *process) launch(starter *seccomp.Starter, slave *os.File, c Config) (er
 	}
 	if err != nil {
 		undo()
+		return err
 	}
-	return err
-}
-
-// attach makes slave the command's controlling terminal and its unset streams.
-func attach(cmd *exec.Cmd, slave *os.File) (undo func()) {
-	stdin, stdout, stderr, extra, given := cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.ExtraFiles, cmd.SysProcAttr
-	var attr syscall.SysProcAttr
-	if given != nil {
-		attr = *given // it may be shared with other commands
-	}
-	attr.Setsid, attr.Setctty, attr.Ctty = true, true, -1
-	if stderr == nil {
-		cmd.Stderr, attr.Ctty = slave, 2
-	}
-	if stdout == nil {
-		cmd.Stdout, attr.Ctty = slave, 1
-	}
-	if stdin == nil {
-		cmd.Stdin, attr.Ctty = slave, 0
-	}
-	if attr.Ctty < 0 {
-		attr.Ctty = 3 + len(extra)
-		cmd.ExtraFiles = append(slices.Clip(extra), slave)
-	}
-	cmd.SysProcAttr = &attr
-	return func() {
-		cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.ExtraFiles, cmd.SysProcAttr = stdin, stdout, stderr, extra, given
-	}
+	p.reaper.begin()
+	return nil
 }
 
 func isShortage(err error) bool { return errors.Is(err, unix.EMFILE) || errors.Is(err, unix.ENFILE) }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"runtime"
 
@@ -14,4 +15,8 @@ import (
 
 func start(context.Context, *tty.Terminal, *exec.Cmd, Config) (child, error) {
 	return nil, fmt.Errorf("wrap: a real child needs Linux, not %s: %w", runtime.GOOS, errors.ErrUnsupported)
+}
+
+func open(*tty.Terminal) (*os.File, device, error) {
+	return nil, nil, fmt.Errorf("wrap: a pty needs Linux, not %s: %w", runtime.GOOS, errors.ErrUnsupported)
 }

@@ -14,7 +14,9 @@
 // itself, and the child cannot tell it from a kernel's. By default the kernel keeps
 // the settings, which differs in a few corners but lets sudo work.
 //
-// The package needs Linux. Elsewhere [Start] returns [errors.ErrUnsupported].
+// [Open] gives such a pty with no child, for Go code that wants an *os.File.
+//
+// The package needs Linux. Elsewhere [Start] and Open return [errors.ErrUnsupported].
 package wrap
 
 import (
@@ -112,7 +114,7 @@ func (p *Process) Wait() error { return p.child.wait() }
 
 // Close hangs the child up, kills its process group if it outlasts
 // [Config.Grace], and reaps it. The terminal stays open, and its Line can still
-// read the output it had taken, except what a paced line has yet to send.
+// read the child's output, except what a paced line has yet to send.
 // Close may be called again, and returns nil.
 func (p *Process) Close() error {
 	p.child.close()

@@ -35,6 +35,8 @@ type Lender interface {
 	Column() int
 	// EffectiveOf returns a as it would act.
 	EffectiveOf(a termios.Termios) termios.Termios
+	// Stretch lets the output queue take more than its limit, or ends that.
+	Stretch(on bool)
 	// WriteProcessed queues what fits of output that a Linux pty has processed, under
 	// all the output modes but those in skipped.
 	WriteProcessed(p []byte, skipped termios.OutputFlag) int

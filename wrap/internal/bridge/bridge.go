@@ -197,6 +197,16 @@ func (b *Bridge) Follow(c relay.Changes) {
 	}
 }
 
+// HangUp is Close, but first has the terminal take the output that has been written,
+// even if it is full.
+func (b *Bridge) HangUp() {
+	b.setStopped(true)
+	b.term.Stretch(true)
+	b.CatchUp()
+	b.term.Stretch(false)
+	b.Close()
+}
+
 // Close takes back the unread input, and leaves the pty alone from then on.
 func (b *Bridge) Close() {
 	if !b.down {

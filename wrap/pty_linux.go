@@ -1,0 +1,45 @@
+package wrap
+
+import (
+	"os"
+	"slices"
+	"sync/atomic"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/tty"
+)
+
+// childless is a port that lasts until it is closed or hung up.
+type childless struct {
+	*port
+	unwatch func()
+	wanted  atomic.Pointer[[]jobctl.Signal] // by this process
+}
+
+func open(t *tty.Terminal) (*os.File, device, error) {
+	p, slave, err := openPort(t, false)
+	if err != nil {
+		return nil, nil, err
+	}
+	p.programs.SetRoot(os.Getpid())
+	c := &childless{port: p}
+	c.unwatch = t.Watch(func(e tty.Event) {
+		if wanted := c.wanted.Load(); e.Kind == tty.Signaled && wanted != nil && slices.Contains(*wanted, e.Signal) {
+			_ = unix.Kill(os.Getpid(), unix.SignalNum(e.Signal.String())) // 0, for SIGINFO, sends nothing
+		}
+	})
+	return slave, c, nil
+}
+
+func (c *childless) signalSelf(signals []jobctl.Signal) { c.wanted.Store(new(slices.Clone(signals))) }
+
+func (c *childless) close() {
+	c.unwatch()
+	c.do(func() {
+		c.bridge.CatchUpSize()
+		c.bridge.HangUp()
+	})
+	<-c.finished
+}
