@@ -91,11 +91,21 @@ func (t *Terminal) report(headline string) string {
 	defer t.mu.Unlock()
 	s := &t.screen
 	row("typed:", orNothing(t.typed.lines())...)
-	if s.forgotten > 0 {
-		row("forgotten:", fmt.Sprintf("the first %d bytes shown", s.forgotten))
+	if t.display != nil {
+		f := t.display.frame()
+		row("screen:", f.picture()...)
+		row("cursor:", f.Cursor.String())
+		if f.Title != "" {
+			row("title:", strconv.Quote(f.Title))
+		}
 	}
-	row("matched:", quoteEnd(s.text[:s.matched])...)
-	row("unmatched:", orNothing(quoteEnd(s.text[s.matched:]))...)
+	if t.display == nil || s.searching {
+		if s.forgotten > 0 {
+			row("forgotten:", fmt.Sprintf("the first %d bytes shown", s.forgotten))
+		}
+		row("matched:", quoteEnd(s.text[:s.matched])...)
+		row("unmatched:", orNothing(quoteEnd(s.text[s.matched:]))...)
+	}
 	row("echo:", onOff(echo))
 	var signals []string
 	for _, sig := range slices.Sorted(maps.Keys(t.signals)) {

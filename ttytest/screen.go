@@ -23,14 +23,15 @@ type screen struct {
 	matched, searched int   // offsets in text
 	searching         bool  // an Expect is waiting, so only searched text may go
 	ended             error // why no more will come
+	broken            error // why the display draws no more
 }
 
 // readScreen runs for as long as there can be output.
-func (t *Terminal) readScreen() {
+func (t *Terminal) readScreen(l line) {
 	s := &t.screen
 	buf := make([]byte, 32<<10)
 	for {
-		n, err := t.device.Line().Read(buf)
+		n, err := l.Read(buf)
 		if err != nil {
 			if errors.Is(err, io.EOF) {
 				err = errors.New("the program has closed the terminal")
@@ -48,6 +49,8 @@ func (t *Terminal) readScreen() {
 				s.forget(len(s.text) - screenKeep)
 			}
 			s.text = append(s.text, buf[:n]...)
+			t.recording.add("o", string(buf[:n]))
+			t.draw(buf[:n])
 		})
 	}
 }
@@ -86,10 +89,7 @@ func (t *Terminal) Expect(text string) {
 // that follows: `(\d+)\r\n`, where `\d+` might take half a number.
 func (t *Terminal) ExpectMatch(pattern string) []string {
 	t.tb.Helper()
-	re, err := regexp.Compile(pattern)
-	if err != nil {
-		t.tb.Fatalf("ttytest: %v", err)
-	}
+	re := t.compile(pattern)
 	var groups []string
 	t.search(fmt.Sprintf("a match of %#q", pattern), func(unmatched []byte) int {
 		at := re.FindSubmatchIndex(unmatched)
@@ -105,6 +105,15 @@ func (t *Terminal) ExpectMatch(pattern string) []string {
 		return at[1]
 	})
 	return groups
+}
+
+func (t *Terminal) compile(pattern string) *regexp.Regexp {
+	t.tb.Helper()
+	re, err := regexp.Compile(pattern)
+	if err != nil {
+		t.tb.Fatalf("ttytest: %v", err)
+	}
+	return re
 }
 
 // search waits until find returns the end of a match rather than -1.
@@ -133,7 +142,7 @@ func (t *Terminal) search(what string, find func(unmatched []byte) (end int)) {
 // screenEnded says, under the lock, why no more text will come. It leaves a
 // command that has closed the terminal to end, so that a report has its status.
 func (t *Terminal) screenEnded() error {
-	if p := t.program; p != nil && p.child != nil && !p.ended {
+	if p := t.program; p != nil && p.child != nil && p.watched && !p.ended {
 		return nil
 	}
 	return t.screen.ended

@@ -9,18 +9,28 @@
 //	term.TypeSecret("sesame\r")
 //	term.Expect("Welcome, guest")
 //
-// Every wait ends within [Terminal.Timeout]. A failure stops the test, and prints
-// what was typed and shown with the control bytes visible. When the test ends,
-// the terminal is closed and its program is stopped.
+// For a full-screen program, [Terminal.Render] draws the output as an xterm would:
 //
-// All but [Terminal.Start] works on every platform, and inside a bubble of
-// testing/synctest, where timeouts and MIN and TIME take no real time.
+//	screen := term.Render()
+//	term.Start(exec.Command("less", "notes"), wrap.Config{})
+//	screen.Expect("first line")
+//	screen.Press("down")
+//	screen.ExpectGone("first line")
+//	screen.Golden("testdata/scrolled.golden")
+//
+// The program is a command ([Terminal.Start]), a function that wants an *os.File
+// ([Terminal.GoFile]), or one that takes any reader and writer ([Terminal.Go]). The last
+// works on every platform, and inside a bubble of testing/synctest, where timeouts and
+// MIN and TIME take no real time.
+//
+// Every wait ends within [Terminal.Timeout]. A failure stops the test, and prints
+// what was typed and shown. When the test ends, the terminal is closed and its
+// program is stopped.
 package ttytest
 
 import (
 	"errors"
 	"fmt"
-	"os"
 	"sync"
 	"testing"
 	"time"
@@ -32,7 +42,7 @@ import (
 
 const (
 	defaultTimeout = 10 * time.Second
-	lookInterval   = 10 * time.Millisecond
+	lookInterval   = 2 * time.Millisecond
 )
 
 // Terminal is a terminal under test. Its methods can fail the test, so call them
@@ -41,16 +51,28 @@ type Terminal struct {
 	// Timeout limits each wait. New sets it to ten seconds.
 	Timeout time.Duration
 
-	tb      testing.TB
-	device  *tty.Terminal
-	typed   keyLog
-	program *program // nil until Go or Start
+	tb          testing.TB
+	config      tty.Config
+	line        line
+	device      *tty.Terminal // nil on a kernel pty
+	deviceUsed  bool
+	typed       keyLog
+	nextKey     time.Time // the earliest
+	selfSignals []jobctl.Signal
+	program     *program // nil until Go, GoFile or Start
 
-	mu      sync.Mutex // guards what follows, and the program's result
-	changed sync.Cond  // is broadcast at every change that a wait could be for
-	changes uint64
-	screen  screen
-	signals map[jobctl.Signal]signalCount
+	reader, helpers sync.WaitGroup
+
+	// mu guards what follows, and the program's result. The test's goroutine may read
+	// line, display and recording without it, since no other sets them.
+	mu        sync.Mutex
+	changed   sync.Cond // is broadcast at every change that a wait could be for
+	changes   uint64
+	closed    bool
+	screen    screen
+	display   *Display   // nil until Render
+	recording *recording // nil until Record
+	signals   map[jobctl.Signal]signalCount
 }
 
 type signalCount struct{ raised, expected int }
@@ -59,80 +81,89 @@ type signalCount struct{ raised, expected int }
 // becomes 24 rows of 80 columns.
 func New(tb testing.TB, c tty.Config) *Terminal {
 	tb.Helper()
-	if c.Winsize == (termios.Winsize{}) {
-		c.Winsize = termios.Winsize{Rows: 24, Cols: 80}
-	}
-	device, err := tty.New(c)
-	if err != nil {
+	t := newTerminal(tb, c)
+	var err error
+	if t.device, err = tty.New(t.config); err != nil {
 		tb.Fatalf("ttytest: %v", err)
 	}
-	t := &Terminal{Timeout: defaultTimeout, tb: tb, device: device, signals: map[jobctl.Signal]signalCount{}}
-	t.changed.L = &t.mu
-	device.Watch(t.observe)
-	var reader sync.WaitGroup
-	reader.Go(t.readScreen)
-	tb.Cleanup(func() {
-		tb.Helper()
-		t.close()
-		reader.Wait()
-	})
+	t.device.Watch(t.observe)
+	t.begin(softLine{t.device.Line(), t.device})
 	return t
 }
 
-// Device returns the terminal itself, to open, resize or send a break to. Leave
+func newTerminal(tb testing.TB, c tty.Config) *Terminal {
+	if c.Winsize == (termios.Winsize{}) {
+		c.Winsize = termios.Winsize{Rows: 24, Cols: 80}
+	}
+	t := &Terminal{Timeout: defaultTimeout, tb: tb, config: c, signals: map[jobctl.Signal]signalCount{}}
+	t.changed.L = &t.mu
+	return t
+}
+
+// begin puts the terminal on a line until the test ends.
+func (t *Terminal) begin(l line) {
+	t.read(l)
+	t.tb.Cleanup(func() {
+		t.tb.Helper()
+		t.close()
+		t.update(func() { t.closed = true })
+		t.reader.Wait()
+		t.helpers.Wait()
+		if t.recording != nil {
+			if err := t.recording.save(); err != nil {
+				t.tb.Errorf("ttytest: cannot save the recording: %v", err)
+			}
+		}
+	})
+}
+
+func (t *Terminal) read(l line) {
+	t.update(func() { t.line, t.screen.ended = l, nil })
+	t.reader.Go(func() { t.readScreen(l) })
+}
+
+// Device returns the terminal itself, to open, watch or send a break to. Leave
 // the reading of its Line to this package.
-func (t *Terminal) Device() *tty.Terminal { return t.device }
-
-// Type types keys, as one paste. Enter is "\r", and ^C is "\x03". It fails if the
-// input queue stays full.
-func (t *Terminal) Type(keys string) {
+func (t *Terminal) Device() *tty.Terminal {
 	t.tb.Helper()
-	t.typed.add(keys)
-	t.write(keys)
+	t.needSoftware("Device")
+	t.update(func() { t.deviceUsed = true })
+	return t.device
 }
 
-// TypeSecret waits until echo is off, and then types keys. A failure shows only
-// their number.
-//
-// Many programs print a prompt first and turn echo off afterwards. Keys typed in
-// between are shown, or flushed, so a test that uses Type there fails at random.
-func (t *Terminal) TypeSecret(keys string) {
+// Resize changes the size of the window, and of the [Display] if there is one. A
+// command gets SIGWINCH.
+func (t *Terminal) Resize(rows, cols int) {
 	t.tb.Helper()
-	t.ExpectEcho(false)
-	t.typed.addSecret(len(keys))
-	t.write(keys)
-}
-
-func (t *Terminal) write(keys string) {
-	t.tb.Helper()
-	n, err := t.send(keys)
-	if errors.Is(err, os.ErrDeadlineExceeded) {
-		err = fmt.Errorf("the input queue was still full after %v", t.Timeout)
+	if err := checkSize(rows, cols); err != nil {
+		t.fail("%v", err)
 	}
-	if err != nil {
-		t.fail("typed only %d of %d bytes: %v", n, len(keys), err)
-	}
+	t.typed.append(fmt.Sprintf("(resized to %d rows, %d columns)", rows, cols))
+	size := termios.Winsize{Rows: uint16(rows), Cols: uint16(cols)}
+	t.update(func() { t.follow(size) }) // first, since the program draws at once
+	t.line.resize(size)
 }
 
-func (t *Terminal) send(keys string) (int, error) {
-	line := t.device.Line()
-	// If the line is closed, Write says so.
-	_ = line.SetWriteDeadline(time.Now().Add(t.Timeout))
-	defer func() { _ = line.SetWriteDeadline(time.Time{}) }()
-	return line.Write([]byte(keys))
+// follow gives the display and the recording the window's size, under the lock.
+func (t *Terminal) follow(size termios.Winsize) {
+	rows, cols := int(size.Rows), int(size.Cols)
+	if checkSize(rows, cols) != nil {
+		return
+	}
+	if d := t.display; d != nil && (rows != d.emulator.vt.Height() || cols != d.emulator.vt.Width()) {
+		d.emulator.resize(rows, cols)
+	}
+	t.recording.addSize(size)
 }
 
 // ExpectEcho waits until the ECHO flag is on, or off.
 func (t *Terminal) ExpectEcho(on bool) {
 	t.tb.Helper()
 	done := func() bool { return t.echoes() == on }
-	if t.program != nil && t.program.child != nil {
-		// After "stty sane" the kernel reports no change of a command's settings.
-		// Typing, even of nothing, makes wrap look for one.
+	if t.device == nil { // a kernel pty reports no change
 		again := time.AfterFunc(lookInterval, t.wake)
 		defer again.Stop()
 		done = func() bool {
-			_, _ = t.send("") // on a closed line the settings are final
 			again.Reset(lookInterval)
 			return t.echoes() == on
 		}
@@ -140,12 +171,13 @@ func (t *Terminal) ExpectEcho(on bool) {
 	t.expect("echo to be "+onOff(on), done, t.programEnded)
 }
 
-func (t *Terminal) echoes() bool { return t.device.Attr().Lflag&termios.ECHO != 0 }
+func (t *Terminal) echoes() bool { return t.line.localModes()&termios.ECHO != 0 }
 
 // ExpectSignal waits until the terminal has raised sig. Each signal raised
 // satisfies one call.
 func (t *Terminal) ExpectSignal(sig jobctl.Signal) {
 	t.tb.Helper()
+	t.needSoftware("ExpectSignal")
 	t.expect(sig.String(), func() bool {
 		t.mu.Lock()
 		defer t.mu.Unlock()
@@ -169,6 +201,8 @@ func (t *Terminal) observe(e tty.Event) {
 		})
 	case tty.AttrChanged:
 		t.wake()
+	case tty.Resized: // perhaps by the program, or through Device
+		t.update(func() { t.follow(t.line.size()) })
 	}
 }
 

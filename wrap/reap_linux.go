@@ -11,7 +11,6 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/softty/softty/internal/command"
 	"github.com/softty/softty/wrap/internal/proc"
 )
 
@@ -29,11 +28,6 @@ type reaper struct {
 	state    *os.ProcessState // if the child was reaped without cmd.Wait
 	finished bool
 	err      error
-}
-
-// begin is for when the command has started.
-func (r *reaper) begin() {
-	r.pid, r.piped = r.cmd.Process.Pid, command.HasPipe(r.cmd)
 }
 
 // wait returns what cmd.Wait does, or did.

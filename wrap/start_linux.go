@@ -68,6 +68,7 @@ func (p *process) launch(starter *seccomp.Starter, slave *os.File, c Config) (er
 	} else {
 		c.Device(slave.Name())
 	}
+	p.reaper.piped = command.HasPipe(cmd)
 	if starter != nil {
 		p.interceptor = serveFilter(starter.Listener, p.ports)
 		err = starter.Start(cmd, p.exited)
@@ -78,7 +79,7 @@ func (p *process) launch(starter *seccomp.Starter, slave *os.File, c Config) (er
 		undo()
 		return err
 	}
-	p.reaper.begin()
+	p.reaper.pid = cmd.Process.Pid
 	return nil
 }
 

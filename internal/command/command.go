@@ -2,23 +2,22 @@
 package command
 
 import (
-	"errors"
 	"io"
+	"io/fs"
 	"os"
 	"os/exec"
 	"slices"
 )
 
-// HasPipe reports whether a command that has started writes to a pipe from StdoutPipe
-// or StderrPipe. cmd.Wait closes such a pipe, so it must wait for the reader.
-// Ask before closing any stream of your own.
+// HasPipe reports whether a command that is about to start writes to a pipe, which may
+// be from StdoutPipe or StderrPipe. cmd.Wait closes those, so it must wait for the reader.
 func HasPipe(cmd *exec.Cmd) bool {
 	return slices.ContainsFunc([]io.Writer{cmd.Stdout, cmd.Stderr}, func(w io.Writer) bool {
 		file, ok := w.(*os.File)
-		if !ok {
+		if !ok || file == os.Stdout || file == os.Stderr {
 			return false
 		}
-		_, err := file.Stat()
-		return errors.Is(err, os.ErrClosed) // os/exec closes the child's end of its own pipes
+		info, err := file.Stat()
+		return err == nil && info.Mode()&fs.ModeNamedPipe != 0
 	})
 }

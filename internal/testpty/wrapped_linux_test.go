@@ -27,7 +27,10 @@ import (
 	"github.com/softty/softty/wrap"
 )
 
-var wrappedCases = flag.Uint64("wrapped", 100, "how many generated cases to play on a wrapped child")
+var (
+	wrappedCases = flag.Uint64("wrapped", 100, "how many generated cases to play on a wrapped child")
+	shrink       = flag.Bool("shrink", false, "shrink a case on which a wrapped child differs, which can take a minute")
+)
 
 // A manner is one way to play a case on a wrapped puppet.
 type manner struct {
@@ -69,6 +72,10 @@ func (m manner) check(t *testing.T, c transcript.Case) bool {
 		_, diff, err := m.compare(c)
 		return err == nil && diff != ""
 	}
+	if !*shrink {
+		t.Errorf("%s", diff)
+		return false
+	}
 	if small, smallDiff, _ := m.compare(Shrink(c, differs)); smallDiff != "" {
 		kernel, diff = small, smallDiff
 	}
@@ -81,6 +88,9 @@ func (m manner) check(t *testing.T, c transcript.Case) bool {
 // outlast one. So a play that depends on its pauses is repeated with longer ones.
 func (m manner) compare(c transcript.Case) (kernel transcript.Case, diff string, err error) {
 	if !m.intercept {
+		if c, err = judgeable(c); err != nil {
+			return c, "", err
+		}
 		c = withinDefaultWay(c)
 	}
 	if kernel, _, err = Compare(c); err != nil {
@@ -205,24 +215,23 @@ func (s *stage) batchLen(steps []transcript.Step) int {
 		return 1
 	}
 	n := 1
-	for n < len(steps) && !isTyping(steps[n]) && (s.intercept || defaultWayKeepsUp(steps[:n], steps[n])) {
+	for n < len(steps) && !isTyping(steps[n]) && (s.intercept || defaultWayKeepsUp(steps[0], steps[n:])) {
 		n++
 	}
 	return n
 }
 
-// defaultWayKeepsUp reports whether next may follow at once. That way hears of a call
+// defaultWayKeepsUp reports whether the next step may follow at once. That way hears of a call
 // only afterwards, so it cannot order two calls that do not wait. Nor can it tell on
 // which side of a switch to raw a line was read, and so whether its EOF is now a NUL.
-func defaultWayKeepsUp(before []transcript.Step, next transcript.Step) bool {
-	_, waits := returned(next)
-	switch {
-	case !waits:
-		return false
-	case before[0].Verb == transcript.Stty:
-		return !strings.Contains(next.Results[0], `\x00`)
+func defaultWayKeepsUp(first transcript.Step, rest []transcript.Step) bool {
+	if _, waits := returned(rest[0]); !waits || first.Verb != transcript.Stty {
+		return waits && first.Verb == transcript.Read
 	}
-	return before[0].Verb == transcript.Read
+	return !slices.ContainsFunc(rest, func(s transcript.Step) bool {
+		_, read := returned(s)
+		return read && strings.Contains(s.Results[0], `\x00`)
+	})
 }
 
 // returned gives the length of the data that a step has read.
@@ -325,6 +334,8 @@ func (s *stage) settle(pause time.Duration) error {
 		}
 		s.out.Screen = append(s.out.Screen, buf[:n]...)
 	}
-	_, err := s.ask(nil)
+	// Without echo nothing shows when a key has arrived, on any pty. The record is of a
+	// player that waits for the kernel's worker, as FIONREAD does here.
+	_, err := s.ask([]order{{Action: transcript.Action{Verb: transcript.Inq}}})
 	return err
 }

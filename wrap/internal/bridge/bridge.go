@@ -247,10 +247,12 @@ func (b *Bridge) takeTouched() bool {
 // spin asks done until it holds or limit has passed, and reports which. It is for
 // what the kernel, or a reader that it has woken, finishes within microseconds.
 func (b *Bridge) spin(limit time.Duration, done func() bool) bool {
-	for end := b.pty.Now().Add(limit); !done(); b.pty.Yield() {
-		if !b.pty.Now().Before(end) {
+	for began := b.pty.Now(); !done(); {
+		waited := b.pty.Now().Sub(began)
+		if waited >= limit {
 			return false
 		}
+		b.pty.Yield(waited)
 	}
 	return true
 }

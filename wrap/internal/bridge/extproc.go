@@ -196,8 +196,8 @@ type patience struct {
 	wanted      bool // in this Follow
 }
 
-// patienceFor is how long that wait may last.
-var patienceFor = [...]time.Duration{Asleep: 0, Running: 5 * time.Millisecond, Checking: 2 * time.Second}
+// That wait may last so long while a program runs, and while it is stty.
+const amendPatience, sttyPatience = 5 * time.Millisecond, 2 * time.Second
 
 // amend makes a change that only the kernel needs, and reports whether it has. If
 // not, there will be another Follow.
@@ -206,14 +206,19 @@ var patienceFor = [...]time.Duration{Asleep: 0, Running: 5 * time.Millisecond, C
 // one flag alone, so ours could overwrite a change of theirs, such as echo off for a
 // password. And stty fails if it reads back what it did not set.
 func (e *extproc) amend(change func(*termios.Termios)) bool {
+	return e.awaitCalm(amendPatience) && e.amendNow(change)
+}
+
+// awaitCalm reports whether the programs are asleep, or have had their time.
+func (e *extproc) awaitCalm(limit time.Duration) bool {
 	p, now := &e.patience, e.pty.Now()
 	if p.wanted = true; p.since.IsZero() {
 		p.since = now
 	}
 	if !now.Before(p.next) {
 		waited := now.Sub(p.since)
-		if waited >= patienceFor[e.programs.Activity()] {
-			return e.amendNow(change)
+		if waited >= [...]time.Duration{Asleep: 0, Running: limit, Checking: sttyPatience}[e.programs.Activity()] {
+			return true
 		}
 		p.next = now.Add(max(200*time.Microsecond, waited/4))
 	}

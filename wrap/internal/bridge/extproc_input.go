@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"slices"
+	"time"
 
 	"github.com/softty/softty/internal/loan"
 	"github.com/softty/softty/termios"
@@ -43,7 +44,8 @@ func (e *extproc) holds() contents {
 // lend passes on one piece of input, and reports whether it did.
 //
 // Invariant: in canonical mode the kernel holds one line at most. Under EXTPROC it
-// knows nothing of lines, and a read takes all there is.
+// knows nothing of lines, and a read takes all there is. The longest line goes in two
+// pieces, since a 4,096th byte would make the kernel lose count.
 func (e *extproc) lend() bool {
 	l := &e.in.ledger
 	piece, ok := e.term.Unlent()
@@ -90,9 +92,9 @@ func (e *extproc) lendData(piece loan.Piece) bool {
 	e.holding, e.in.endsInNUL = holding{text, last, formOf(e.actual)}, last == 0
 	e.send(p)
 	if mangling != 0 {
-		e.awaitArrival(len(p), switchPatience)
+		e.awaitArrival(switchPatience)
 		e.restoreModes(mangling)
-	} else if !canonical(e.term.Effective()) {
+	} else if !canonical(e.term.Effective()) || len(p) >= confirmFrom {
 		e.confirm(len(p))
 	}
 	return true
@@ -151,6 +153,8 @@ func isAny(a termios.Termios, c byte, chars ...termios.CharIndex) bool {
 	return slices.ContainsFunc(chars, func(i termios.CharIndex) bool { return a.Cc[i] == termios.Char(c) })
 }
 
+const eofPatience = 50 * time.Millisecond
+
 // editorEndsFile reports whether the kernel's editor would take its EOF character for one.
 func editorEndsFile(a termios.Termios) bool {
 	c := eofByte(a)
@@ -174,6 +178,11 @@ func (e *extproc) lendEOF(places int) bool {
 	if editorEndsFile(a) && (places > 0 || !hasExtproc(a)) {
 		kind, s.bytes = kernelEOF, 0
 	}
+	// Until the byte has arrived, a switch to raw would expose it. So a typed one waits
+	// longer than other changes for the programs to be asleep, and is seen to arrive.
+	if places > 0 && !e.awaitCalm(eofPatience) {
+		return false
+	}
 	c := []byte{eofByte(a)}
 	mangling := manglingModes(a, c)
 	if (hasExtproc(a) != (kind == byteEOF) || mangling != 0) && !e.amend(func(a *termios.Termios) {
@@ -188,8 +197,8 @@ func (e *extproc) lendEOF(places int) bool {
 	e.in.ledger.add(s)
 	e.holding, e.in.endsInNUL = holding{kind, c[0], formOf(e.actual)}, false
 	e.in.endSent = places == 0 && a.Lflag&termios.ICANON == 0
-	if e.send(c); mangling != 0 {
-		e.awaitArrival(1, switchPatience)
+	e.send(c)
+	if e.measure(); mangling != 0 { // the queue was empty, so its poll waits
 		e.restoreModes(mangling)
 	}
 	return true

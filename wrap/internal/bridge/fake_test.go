@@ -123,7 +123,7 @@ func (f *fakePty) Now() time.Time                    { return f.now }
 func (f *fakePty) Activity() bridge.Activity         { return f.activity }
 func (f *fakePty) ClearCopies()                      {}
 
-func (f *fakePty) Yield() {
+func (f *fakePty) Yield(time.Duration) {
 	if f.now = f.now.Add(time.Millisecond); !f.stalled {
 		f.work()
 	}

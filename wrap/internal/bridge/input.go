@@ -14,9 +14,12 @@ const (
 	lineSlots = 4096
 
 	// keyPatience and switchPatience bound the wait for input to arrive, after a key
-	// and after a switch of mode. Only a reader at work or a starved kernel uses them up.
-	keyPatience    = 2 * time.Millisecond
-	switchPatience = 50 * time.Millisecond
+	// and after a switch of mode. Only a starved kernel uses them up, or a reader that
+	// takes just as much as arrives.
+	keyPatience    = 20 * time.Millisecond
+	switchPatience = 100 * time.Millisecond
+	// arrivalTime is when input is taken to have arrived, if a reader has hidden that.
+	arrivalTime = 200 * time.Millisecond
 	// confirmFrom is the size from which a write is seen to arrive even without echo.
 	confirmFrom = 256
 )
@@ -24,7 +27,9 @@ const (
 // input is the state of the loan that both back ends share.
 type input struct {
 	ledger    ledger
-	seen      int  // the kernel's count of unread bytes, when last asked
+	seen      int // the kernel's count of unread bytes, when last asked
+	before    int // that count before the last write
+	sentAt    time.Time
 	byLine    bool // the kernel returns one entry of the ledger for each read
 	endsInNUL bool // see hidesNUL
 
@@ -43,6 +48,9 @@ func (b *Bridge) measure() {
 	n, readable := b.pty.Unread()
 	if in.seen = n; readable && b.hidesNUL() {
 		n++
+	}
+	if in.ledger.inFlight > 0 && b.pty.Now().Sub(in.sentAt) > arrivalTime {
+		in.ledger.inFlight = 0
 	}
 	b.consume(in.ledger.settle(n, readable))
 }
@@ -68,7 +76,7 @@ func (b *Bridge) consume(places int) {
 func (b *Bridge) send(p []byte) {
 	in := &b.in
 	b.term.SetLent(in.ledger.total.places)
-	in.moved = true
+	in.moved, in.before, in.sentAt = true, in.seen, b.pty.Now()
 	if b.pty.Write(p) < len(p) { // the kernel is out of memory
 		b.flushInput()
 		b.pty.WakeAt(b.pty.Now().Add(10 * time.Millisecond))
@@ -82,21 +90,27 @@ func (b *Bridge) confirm(sent int) {
 	echoes := b.term.Effective().Lflag&(termios.ECHO|termios.ECHONL) != 0
 	switch {
 	case b.in.switched:
-		b.awaitArrival(sent, switchPatience)
-	case !b.term.Crowded() && (echoes || sent >= confirmFrom):
-		b.awaitArrival(sent, keyPatience)
+		b.awaitArrival(switchPatience)
+	case echoes || sent >= confirmFrom:
+		b.awaitArrival(keyPatience)
 	}
 }
 
-func (b *Bridge) awaitArrival(sent int, patience time.Duration) {
+// awaitArrival waits for the last write, unless it finds a reader at work: the count
+// then says nothing, and the reader itself waits for the rest.
+func (b *Bridge) awaitArrival(patience time.Duration) {
 	in := &b.in
-	before := min(in.seen, in.ledger.total.bytes-sent)
-	last := before
-	b.spin(patience, func() bool {
+	const restShare = 40
+	last, reading := in.before, false
+	var changed time.Time
+	b.spin(in.sentAt.Add(patience).Sub(b.pty.Now()), func() bool {
 		b.measure()
-		reading := in.seen < last || in.seen > before && patience == keyPatience && sent < confirmFrom
-		last = in.seen
-		return in.ledger.inFlight == 0 || reading
+		if in.seen != last {
+			reading = in.seen < last
+			last, changed = in.seen, b.pty.Now()
+		}
+		// Once some has arrived, the rest follows at once.
+		return in.ledger.inFlight == 0 || reading || !changed.IsZero() && b.pty.Now().Sub(changed) > patience/restShare
 	})
 }
 
@@ -186,7 +200,9 @@ func (b *Bridge) owesEnd() bool {
 
 // InputLen is FIONREAD.
 func (b *Bridge) InputLen() int {
-	b.CatchUp()
+	if b.CatchUp(); !b.down && b.in.ledger.inFlight > 0 {
+		b.awaitArrival(keyPatience)
+	}
 	_, more := b.term.Unlent()
 	if b.down || b.in.ledger.total.places == 0 {
 		return b.term.InputLen()

@@ -21,7 +21,7 @@ func (s size) minus(t size) size {
 // ledger lists what the kernel's queue holds, oldest first, so that a count of
 // unread bytes tells how far the program has read.
 //
-// It errs on one side only: it may list what has been read, but never drops what
+// It errs on one side only: it may list what has been read, but does not drop what
 // has not. So input is never lost, and at worst room is made late.
 type ledger struct {
 	entries []size

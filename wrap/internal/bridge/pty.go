@@ -40,8 +40,8 @@ type Pty interface {
 	SetWinsize(termios.Winsize)
 
 	Now() time.Time
-	// Yield lets the kernel and the program get on.
-	Yield()
+	// Yield lets the kernel and the program get on. A long wait should sleep.
+	Yield(waited time.Duration)
 	// WakeAt asks for a call of [Bridge.Step] no later than that. Each call of Step
 	// may cancel all earlier requests.
 	WakeAt(time.Time)

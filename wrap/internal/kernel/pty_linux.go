@@ -272,7 +272,14 @@ func (k *Pty) SetWinsize(w termios.Winsize) {
 func (*Pty) Now() time.Time { return time.Now() }
 
 // Yield implements [bridge.Pty].
-func (*Pty) Yield() { _, _, _ = unix.Syscall(unix.SYS_SCHED_YIELD, 0, 0, 0) }
+func (*Pty) Yield(waited time.Duration) {
+	const brief = 100 * time.Microsecond
+	if waited < brief {
+		_, _, _ = unix.Syscall(unix.SYS_SCHED_YIELD, 0, 0, 0)
+	} else { // on a busy machine, only this gives the kernel's worker the CPU
+		_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(brief))), nil)
+	}
+}
 
 // ReleaseSlave lets the master show the slave's last close. It ends exclusive use,
 // which would keep the unread input from us.

@@ -1,0 +1,188 @@
+package ttytest
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/charmbracelet/x/ansi"
+)
+
+const (
+	defaultSettle = 100 * time.Millisecond
+	// escPause is how long programs wait to tell the Esc key from the start of a sequence.
+	escPause = 120 * time.Millisecond
+	// maxCells keeps a mistaken size from using up the memory.
+	maxCells = 1 << 20
+)
+
+// Display is a terminal's screen as a user would see it, and its keyboard. It acts
+// as an xterm: it draws the output, and answers the queries that programs wait for.
+//
+// Its waits look at what is on the screen now, so unlike [Terminal.Expect] they do not
+// move on from the previous match. They never see a frame that a program has marked
+// as unfinished (synchronised output).
+type Display struct {
+	// Settle is how long the screen must stay the same before [Display.Golden] takes
+	// it for finished. Render sets it to 100 ms.
+	Settle time.Duration
+
+	t        *Terminal
+	emulator *emulator // guarded by t.mu
+}
+
+// Render starts to draw the terminal's output, and returns the Display. Call it before
+// the program starts: a command then gets TERM=xterm-256color, unless you have set TERM
+// in cmd.Env. Later calls return the same Display.
+func (t *Terminal) Render() *Display {
+	t.tb.Helper()
+	if t.display != nil {
+		return t.display
+	}
+	size := t.line.size()
+	if err := checkSize(int(size.Rows), int(size.Cols)); err != nil {
+		t.fail("%v", err)
+	}
+	d := &Display{Settle: defaultSettle, t: t, emulator: newEmulator(int(size.Rows), int(size.Cols))}
+	t.helpers.Go(t.sendReplies)
+	t.update(func() {
+		t.display = d
+		t.draw(t.screen.text)
+	})
+	return d
+}
+
+func checkSize(rows, cols int) error {
+	if rows < 1 || cols < 1 || rows > 0xffff || cols > 0xffff || rows > maxCells/cols {
+		return fmt.Errorf("a screen cannot have %d rows of %d columns: it needs 1 to %d cells", rows, cols, maxCells)
+	}
+	return nil
+}
+
+// draw is called under the lock.
+func (t *Terminal) draw(output []byte) {
+	if t.display == nil || t.screen.broken != nil {
+		return
+	}
+	e := t.display.emulator
+	t.screen.broken = e.write(output)
+	if len(e.replies) > maxReplies {
+		t.screen.broken = fmt.Errorf("the program has left the answers to its queries unread for over %d bytes", maxReplies)
+	}
+}
+
+// Frame returns the screen as it is now. It does not wait, so call Expect first.
+func (d *Display) Frame() Frame {
+	d.t.mu.Lock()
+	defer d.t.mu.Unlock()
+	return d.frame()
+}
+
+func (d *Display) frame() Frame {
+	if d.t.screen.ended != nil {
+		d.emulator.held = nil // the frame will never be finished
+	}
+	return d.emulator.shown()
+}
+
+// ExpectFunc waits until the screen meets a condition, which what describes for a
+// failure. It returns the frame that did.
+func (d *Display) ExpectFunc(what string, holds func(Frame) bool) (f Frame) {
+	d.t.tb.Helper()
+	d.t.expect(what, func() bool {
+		f = d.Frame()
+		return holds(f)
+	}, d.t.drawingEnded)
+	return f
+}
+
+// drawingEnded says, under the lock, why the screen will not change.
+func (t *Terminal) drawingEnded() error {
+	if t.screen.broken != nil {
+		return t.screen.broken
+	}
+	return t.screenEnded()
+}
+
+// Expect waits until the screen shows text, as [Frame.Contains] matches it, and
+// returns that frame.
+func (d *Display) Expect(text string) Frame {
+	d.t.tb.Helper()
+	return d.ExpectFunc(fmt.Sprintf("%q on the screen", text), func(f Frame) bool { return f.Contains(text) })
+}
+
+// ExpectGone waits until the screen does not show text, and returns that frame.
+func (d *Display) ExpectGone(text string) Frame {
+	d.t.tb.Helper()
+	return d.ExpectFunc(fmt.Sprintf("%q to leave the screen", text), func(f Frame) bool { return !f.Contains(text) })
+}
+
+// ExpectMatch waits until a regular expression matches [Frame.String], and returns the
+// match and its groups. ^ and $ match at each row's beginning and end.
+func (d *Display) ExpectMatch(pattern string) (groups []string) {
+	d.t.tb.Helper()
+	re := d.compile(pattern)
+	d.ExpectFunc(fmt.Sprintf("a match of %#q on the screen", pattern), func(f Frame) bool {
+		groups = re.FindStringSubmatch(f.String())
+		return groups != nil
+	})
+	return groups
+}
+
+// ExpectMatchGone waits until such a pattern does not match, and returns that frame.
+func (d *Display) ExpectMatchGone(pattern string) Frame {
+	d.t.tb.Helper()
+	re := d.compile(pattern)
+	return d.ExpectFunc(fmt.Sprintf("no match of %#q on the screen", pattern), func(f Frame) bool { return !re.MatchString(f.String()) })
+}
+
+func (d *Display) compile(pattern string) *regexp.Regexp {
+	d.t.tb.Helper()
+	d.t.compile(pattern) // so that an error quotes it as it was given
+	return d.t.compile("(?m)" + pattern)
+}
+
+// Press presses keys in turn, each encoded for the modes that the program has set.
+//
+// A key is one character, or one of: enter, tab, esc, space, backspace, up, down, left,
+// right, home, end, pgup, pgdown, insert, delete, and f1 to f12. Any of ctrl+, alt+ and
+// shift+ may go before it. An unknown name fails the test.
+//
+// The key after esc comes 120 ms later, or the program would take the two for alt and that key.
+func (d *Display) Press(keys ...string) {
+	t := d.t
+	t.tb.Helper()
+	for _, key := range keys {
+		if _, err := encodeKey(key, keyModes{}); err != nil {
+			t.fail("%v", err)
+		}
+	}
+	t.typed.append("<" + strings.Join(keys, "> <") + ">")
+	for _, key := range keys {
+		t.mu.Lock()
+		e := d.emulator
+		modes := keyModes{e.modes[ansi.ModeCursorKeys], e.modes[ansi.ModeLineFeedNewLine], e.otherKeys}
+		t.mu.Unlock()
+		text, _ := encodeKey(key, modes) // it has been checked
+		if t.write(text, false); text == "\x1b" {
+			t.nextKey = time.Now().Add(escPause)
+		}
+	}
+}
+
+var pastedNewlines = strings.NewReplacer("\r\n", "\r", "\n", "\r")
+
+// Paste pastes text, in brackets if the program has asked for them. As on a real
+// terminal, each newline arrives as the Enter key's "\r".
+func (d *Display) Paste(text string) {
+	t := d.t
+	t.tb.Helper()
+	t.mu.Lock()
+	bracketed := d.emulator.modes[ansi.ModeBracketedPaste]
+	t.mu.Unlock()
+	if text = pastedNewlines.Replace(text); bracketed {
+		text = ansi.BracketedPasteStart + text + ansi.BracketedPasteEnd
+	}
+	t.Type(text)
+}

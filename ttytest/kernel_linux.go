@@ -1,0 +1,5 @@
+package ttytest
+
+import "golang.org/x/sys/unix"
+
+const getAttr = unix.TCGETS

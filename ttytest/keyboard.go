@@ -1,0 +1,88 @@
+package ttytest
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/softty/softty/termios"
+)
+
+// maxReplies bounds the answers to queries that wait for room in the input queue.
+const maxReplies = 1 << 20
+
+// Type types keys, as one paste. Enter is "\r", and ^C is "\x03". It fails if the
+// input queue stays full.
+func (t *Terminal) Type(keys string) {
+	t.tb.Helper()
+	t.typed.add(keys)
+	t.write(keys, false)
+}
+
+// TypeSecret waits until echo is off, and then types keys. A failure shows only
+// their number.
+//
+// Many programs print a prompt first and turn echo off afterwards. Keys typed in
+// between are shown, or flushed, so a test that uses Type there fails at random.
+func (t *Terminal) TypeSecret(keys string) {
+	t.tb.Helper()
+	t.ExpectEcho(false)
+	t.typed.addSecret(len(keys))
+	t.write(keys, true)
+}
+
+func (t *Terminal) write(keys string, secret bool) {
+	t.tb.Helper()
+	time.Sleep(time.Until(t.nextKey))
+	if t.recording != nil {
+		secret = secret || t.line.localModes()&(termios.ECHO|termios.ICANON) == termios.ICANON
+		t.update(func() { t.recording.addKeys(keys, secret) })
+	}
+	n, err := t.send(keys)
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		err = fmt.Errorf("the input queue was still full after %v", t.Timeout)
+	}
+	if err != nil {
+		t.fail("typed only %d of %d bytes: %v", n, len(keys), err)
+	}
+}
+
+// send types after any answers that the screen has made, as a real terminal would.
+func (t *Terminal) send(keys string) (int, error) {
+	deadline := time.Now().Add(t.Timeout)
+	if t.display != nil && t.await(t.replied, never) != nil {
+		return 0, os.ErrDeadlineExceeded
+	}
+	// If the line is closed, Write says so.
+	_ = t.line.SetWriteDeadline(deadline)
+	defer func() { _ = t.line.SetWriteDeadline(time.Time{}) }()
+	return t.line.Write([]byte(keys))
+}
+
+func (t *Terminal) replied() bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return len(t.display.emulator.replies) == 0
+}
+
+// sendReplies has a goroutine of its own, so that the screen is read even while the
+// program's input is full.
+func (t *Terminal) sendReplies() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for !t.closed {
+		if t.display == nil || len(t.display.emulator.replies) == 0 {
+			t.changed.Wait()
+			continue
+		}
+		e, l := t.display.emulator, t.line
+		replies := e.replies
+		t.mu.Unlock()
+		_, _ = l.Write(replies) // it fails only with the line, or with the test
+		t.mu.Lock()
+		e.replies = e.replies[len(replies):]
+		t.changes++
+		t.changed.Broadcast()
+	}
+}
