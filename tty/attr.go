@@ -25,13 +25,15 @@ func (f *File) SetAttr(when termios.When, a termios.Termios) error {
 }
 
 // MakeRaw turns off editing, echo, signals and output processing, as x/term's MakeRaw
-// does for a descriptor. It returns a function that puts the settings back.
-func (f *File) MakeRaw() (restore func() error, err error) {
+// does for a descriptor, and then applies any stty words: MakeRaw("opost") is for a
+// program that ends its lines with a bare "\n". It returns a function that puts the
+// settings back.
+func (f *File) MakeRaw(words ...string) (restore func() error, err error) {
 	var saved termios.Termios
 	err = f.updateAttr(termios.TCSETS, func(a *termios.Termios) error {
 		saved = *a
 		a.MakeRaw()
-		return nil
+		return a.Stty(words...)
 	})
 	if err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package tty_test
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"log"
@@ -81,4 +82,23 @@ func ExampleConnect() {
 	// Output:
 	// "\xff\x00A"
 	// <nil>
+}
+
+func ExampleFile_Reader() {
+	t := must(tty.New(tty.Config{}))
+	f, buf := must(t.Open(nil, 0)), make([]byte, 64)
+	ctx, cancel := context.WithCancel(context.Background())
+	abandoned := make(chan error)
+	go func() { // as a library's input loop would
+		_, err := f.Reader(ctx).Read(make([]byte, 64))
+		abandoned <- err
+	}()
+
+	cancel()
+	must(io.WriteString(t.Line(), "next\r"))
+	fmt.Println(<-abandoned)
+	fmt.Printf("%q\n", buf[:must(f.Read(buf))])
+	// Output:
+	// context canceled
+	// "next\n"
 }

@@ -48,9 +48,13 @@ func TestMakeRawAndRestore(t *testing.T) {
 		assert.Equal(t, "\x03\r", oneRead(t, f))
 		require.NoError(t, restore())
 		assert.Equal(t, termios.Default(), term.Attr())
-		require.NoError(t, f.Close())
-		_, err = f.MakeRaw()
-		assert.Error(t, err)
+		_, err = f.MakeRaw("loud")
+		assert.ErrorContains(t, err, "loud")
+		assert.Equal(t, termios.Default(), term.Attr())
+		_, err = f.MakeRaw("opost")
+		require.NoError(t, err)
+		send(t, f, "\n")
+		assert.Equal(t, "\r\n", oneRead(t, term.Line()))
 	})
 }
 

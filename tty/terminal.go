@@ -205,6 +205,15 @@ func (t *Terminal) Dropped() ldisc.Dropped {
 	return d
 }
 
+// InputLen returns how many bytes a program could read now. Unlike [File.InputLen] it
+// needs no open file.
+func (t *Terminal) InputLen() int {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.catchUpQuietly()
+	return t.ld.InputLen()
+}
+
 // Unfinished returns a copy of the line being edited, which no read can see yet.
 func (t *Terminal) Unfinished() []byte {
 	t.mu.Lock()

@@ -149,7 +149,8 @@ func (d *Display) compile(pattern string) *regexp.Regexp {
 // right, home, end, pgup, pgdown, insert, delete, and f1 to f12. Any of ctrl+, alt+ and
 // shift+ may go before it. An unknown name fails the test.
 //
-// The key after esc comes 120 ms later, or the program would take the two for alt and that key.
+// The key after esc comes 120 ms after the program has read that, or it would take the
+// two for alt and that key.
 func (d *Display) Press(keys ...string) {
 	t := d.t
 	t.tb.Helper()
@@ -165,9 +166,8 @@ func (d *Display) Press(keys ...string) {
 		modes := keyModes{e.modes[ansi.ModeCursorKeys], e.modes[ansi.ModeLineFeedNewLine], e.otherKeys}
 		t.mu.Unlock()
 		text, _ := encodeKey(key, modes) // it has been checked
-		if t.write(text, false); text == "\x1b" {
-			t.nextKey = time.Now().Add(escPause)
-		}
+		t.write(text, false)
+		t.afterEsc = text == "\x1b"
 	}
 }
 

@@ -90,6 +90,17 @@ func (l *kernelLine) localModes() (modes termios.LocalFlag) {
 	return modes
 }
 
+// inputLen tells only whether there is any. Unlike FIONREAD, a poll waits for input
+// that is on its way.
+func (l *kernelLine) inputLen() (n int) {
+	if conn, err := l.slave.SyscallConn(); err == nil {
+		_ = conn.Control(func(fd uintptr) { // if the slave is closed, nobody will read it
+			n, _ = unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, 0)
+		})
+	}
+	return n
+}
+
 func (l *kernelLine) size() (w termios.Winsize) {
 	l.control(func(fd int) {
 		if u, err := unix.IoctlGetWinsize(fd, unix.TIOCGWINSZ); err == nil {

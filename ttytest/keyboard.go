@@ -34,7 +34,11 @@ func (t *Terminal) TypeSecret(keys string) {
 
 func (t *Terminal) write(keys string, secret bool) {
 	t.tb.Helper()
-	time.Sleep(time.Until(t.nextKey))
+	if t.afterEsc {
+		t.awaitRead()
+		time.Sleep(escPause)
+		t.afterEsc = false
+	}
 	if t.recording != nil {
 		secret = secret || t.line.localModes()&(termios.ECHO|termios.ICANON) == termios.ICANON
 		t.update(func() { t.recording.addKeys(keys, secret) })
@@ -48,22 +52,45 @@ func (t *Terminal) write(keys string, secret bool) {
 	}
 }
 
-// send types after any answers that the screen has made, as a real terminal would.
+// readPatience is how long a key waits for the program to read what came before it.
+const readPatience = time.Second
+
+func (t *Terminal) awaitRead() {
+	for end := time.Now().Add(readPatience); t.line.inputLen() != 0 && time.Now().Before(end); {
+		time.Sleep(lookInterval)
+	}
+}
+
 func (t *Terminal) send(keys string) (int, error) {
-	deadline := time.Now().Add(t.Timeout)
-	if t.display != nil && t.await(t.replied, never) != nil {
-		return 0, os.ErrDeadlineExceeded
+	if t.display != nil {
+		if t.await(t.takeTurn, never) != nil {
+			return 0, os.ErrDeadlineExceeded
+		}
+		// Long text may have to wait for room, and the program for an answer meanwhile.
+		endTurn := func() { t.update(func() { t.keysTurn = false }) }
+		defer endTurn()
+		if len(keys) > 1024 {
+			endTurn()
+		}
 	}
 	// If the line is closed, Write says so.
-	_ = t.line.SetWriteDeadline(deadline)
+	_ = t.line.SetWriteDeadline(time.Now().Add(t.Timeout))
 	defer func() { _ = t.line.SetWriteDeadline(time.Time{}) }()
 	return t.line.Write([]byte(keys))
 }
 
-func (t *Terminal) replied() bool {
+// takeTurn lets keys come only after the screen's answers have been read, as a person's
+// do. Programs such as survey drop whatever arrives in one read with an answer.
+func (t *Terminal) takeTurn() bool {
 	t.mu.Lock()
-	defer t.mu.Unlock()
-	return len(t.display.emulator.replies) == 0
+	sending, answered := len(t.display.emulator.replies) > 0, t.answered
+	t.keysTurn = !sending
+	t.answered = answered && sending
+	t.mu.Unlock()
+	if !sending && answered {
+		t.awaitRead()
+	}
+	return !sending
 }
 
 // sendReplies has a goroutine of its own, so that the screen is read even while the
@@ -72,7 +99,7 @@ func (t *Terminal) sendReplies() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for !t.closed {
-		if t.display == nil || len(t.display.emulator.replies) == 0 {
+		if t.display == nil || len(t.display.emulator.replies) == 0 || t.keysTurn {
 			t.changed.Wait()
 			continue
 		}
@@ -81,7 +108,7 @@ func (t *Terminal) sendReplies() {
 		t.mu.Unlock()
 		_, _ = l.Write(replies) // it fails only with the line, or with the test
 		t.mu.Lock()
-		e.replies = e.replies[len(replies):]
+		e.replies, t.answered = e.replies[len(replies):], true
 		t.changes++
 		t.changed.Broadcast()
 	}

@@ -22,6 +22,7 @@ type line interface {
 	Close() error
 
 	localModes() termios.LocalFlag // at least ECHO and ICANON
+	inputLen() int
 	size() termios.Winsize
 	resize(termios.Winsize)
 
@@ -49,6 +50,7 @@ type softLine struct {
 
 func (l softLine) Close() error                  { return l.device.Close() }
 func (l softLine) localModes() termios.LocalFlag { return l.device.Attr().Lflag }
+func (l softLine) inputLen() int                 { return l.device.InputLen() }
 func (l softLine) size() termios.Winsize         { return l.device.Winsize() }
 func (l softLine) resize(w termios.Winsize)      { l.device.SetWinsize(w) }
 

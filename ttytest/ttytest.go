@@ -57,7 +57,7 @@ type Terminal struct {
 	device      *tty.Terminal // nil on a kernel pty
 	deviceUsed  bool
 	typed       keyLog
-	nextKey     time.Time // the earliest
+	afterEsc    bool
 	selfSignals []jobctl.Signal
 	program     *program // nil until Go, GoFile or Start
 
@@ -70,6 +70,8 @@ type Terminal struct {
 	changes   uint64
 	closed    bool
 	screen    screen
+	keysTurn  bool       // answers must wait
+	answered  bool       // since the last keys
 	display   *Display   // nil until Render
 	recording *recording // nil until Record
 	signals   map[jobctl.Signal]signalCount

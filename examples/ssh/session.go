@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"io"
 	"math"
@@ -26,12 +27,7 @@ func newTerminal(modes string, size termios.Winsize) (*tty.Terminal, error) {
 func attach(ch ssh.Channel, t *tty.Terminal, program func() uint32) {
 	status := make(chan uint32)
 	go func() { status <- program() }()
-	go func() {
-		_, _ = io.Copy(t.Line(), ch) // the keyboard
-		_ = t.Line().CloseWrite()
-	}()
-	_, _ = io.Copy(ch, t.Line()) // the screen, to the program's last byte
-	_ = t.Close()                // if the client left first, this hangs up
+	_ = t.Join(context.Background(), ch) // if the client left first, this hangs up
 	exit(ch, <-status)
 }
 

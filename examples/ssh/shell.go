@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -22,24 +23,24 @@ size           show the window's size, and again whenever it changes
 sleep TIME     wait, as in "sleep 1m"
 yes            print without end; ^S holds it and ^Q lets it go on
 password       read a line without echo
+key            wait ten seconds for one key, in raw mode
 exit [STATUS]  leave, as ^D does
 ^C or a break (~B) interrupts a command.
 `
 
 // shell stands in for your program. It edits and echoes nothing itself.
 type shell struct {
-	process *jobctl.Process
-	file    *tty.File
-	lines   *bufio.Reader
-	// Each holds at most one signal, as a kernel keeps one pending.
-	interrupted, resized chan struct{}
-	hungUp               chan struct{} // closed
+	process     *jobctl.Process
+	file        *tty.File
+	lines       *bufio.Reader
+	interrupted chan struct{} // holds at most one signal, as a kernel keeps one pending
+	hungUp      chan struct{} // closed
 }
 
 // openShell makes a process with t as its controlling terminal, so that ^C ends
 // a blocked read or write with EINTR.
 func openShell(t *tty.Terminal) (*shell, error) {
-	sh := &shell{interrupted: make(chan struct{}, 1), resized: make(chan struct{}, 1), hungUp: make(chan struct{})}
+	sh := &shell{interrupted: make(chan struct{}, 1), hungUp: make(chan struct{})}
 	hangUp := sync.OnceFunc(func() { close(sh.hungUp) })
 	var err error
 	sh.process, err = new(jobctl.Table).Start(jobctl.Options{OnSignal: func(_ *jobctl.Process, d jobctl.Delivery) {
@@ -59,11 +60,6 @@ func openShell(t *tty.Terminal) (*shell, error) {
 	); err != nil {
 		return nil, err
 	}
-	t.Watch(func(e tty.Event) { // to catch SIGWINCH would interrupt the prompt
-		if e.Kind == tty.Resized {
-			post(sh.resized)
-		}
-	})
 	if sh.file, err = t.Open(sh.process, 0); err != nil {
 		return nil, err
 	}
@@ -159,6 +155,8 @@ func (sh *shell) execute(line string) error {
 		return sh.sleep(strings.Join(args, " "))
 	case "yes":
 		return sh.yes()
+	case "key":
+		return sh.key()
 	case "password":
 		return sh.password()
 	case "exit":
@@ -193,17 +191,14 @@ func (sh *shell) stty(words []string) error {
 }
 
 func (sh *shell) size() error {
-	var shown *termios.Winsize
-	for {
-		size, err := sh.file.Winsize()
-		if err == nil && (shown == nil || size != *shown) {
-			shown, err = &size, sh.printf("%d rows, %d columns\n", size.Rows, size.Cols)
-		}
-		if err != nil {
-			return err
-		}
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	for sizes := sh.file.Terminal().Sizes(ctx); ; {
 		select {
-		case <-sh.resized:
+		case size := <-sizes: // after a hangup it is closed, and the write fails
+			if err := sh.printf("%d rows, %d columns\n", size.Rows, size.Cols); err != nil {
+				return err
+			}
 		case <-sh.interrupted:
 			return syscall.EINTR
 		case <-sh.hungUp:
@@ -258,4 +253,20 @@ func (sh *shell) password() error {
 		return err
 	}
 	return sh.printf("\nthat was %d bytes\n", len(secret))
+}
+
+func (sh *shell) key() error {
+	restore, err := sh.file.MakeRaw("opost")
+	if err != nil {
+		return err
+	}
+	key := make([]byte, 16)
+	n, err := 0, sh.printf("Press a key.\n")
+	if err == nil && sh.file.PollFor(tty.Readable, 10*time.Second) != 0 {
+		n, err = sh.file.Read(key)
+	}
+	if err := errors.Join(err, restore()); err != nil {
+		return err
+	}
+	return sh.printf("that was %q\n", key[:n])
 }
