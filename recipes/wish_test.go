@@ -85,14 +85,15 @@ func TestWish(t *testing.T) {
 			return err
 		}
 		go func() { _, _ = io.Copy(keys, f) }()
-		go func() {
-			for size := range f.Terminal().Sizes(t.Context()) {
-				_ = session.WindowChange(int(size.Rows), int(size.Cols))
-			}
-		}()
 		return session.Wait()
 	})
 	screen.Expect("Name: ")
+	// Only now: in wish, Session.Pty races with a change of the window.
+	go func(sizes <-chan termios.Winsize) {
+		for size := range sizes {
+			_ = session.WindowChange(int(size.Rows), int(size.Cols))
+		}
+	}(term.Device().Sizes(t.Context()))
 	term.Type("Adx\x7fa\r")
 	useMenu(t, term, screen)
 	require.NoError(t, term.Wait())

@@ -64,6 +64,15 @@ func requireIdle(t *testing.T) {
 	}, patience, 10*time.Millisecond)
 }
 
+func TestOneRawKey(t *testing.T) {
+	f := newFixture(t, patience)
+	r := startRemote(t, f.login(t, f.dial(t)), "key")
+	r.expectLine(t, "Press a key.")
+	r.send(t, "\x03")
+	r.expectLine(t, `that was "\x03"`)
+	require.NoError(t, r.Wait())
+}
+
 func TestEndOfInputEndsTheShell(t *testing.T) {
 	f := newFixture(t, patience)
 	r := startRemote(t, f.login(t, f.dial(t)), "")
