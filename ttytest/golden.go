@@ -117,13 +117,15 @@ func (f Frame) golden() []string {
 		lines = append(lines, "|"+row)
 	}
 	for i, row := range f.cells {
-		for col, end := 0, 0; col < cols; col = end {
-			style := visibleStyle(row[col])
-			for end = col + 1; end < cols && visibleStyle(row[end]) == style; end++ {
+		for first, last := 0, 0; last < cols; last++ {
+			style := visibleStyle(row[first])
+			if last+1 < cols && visibleStyle(row[last+1]) == style {
+				continue
 			}
 			if style != (Cell{}) {
-				lines = append(lines, fmt.Sprintf("style %d %d-%d %s", i, col, end-1, style.style()))
+				lines = append(lines, fmt.Sprintf("style %d %d-%d %s", i, first, last, style.style()))
 			}
+			first = last + 1
 		}
 	}
 	return lines

@@ -165,19 +165,23 @@ func (k *kernelChild) Wait() error { return k.wait() }
 
 // Close is for after the hangup.
 func (k *kernelChild) Close() error {
-	done := make(chan error, 1)
-	go func() { done <- k.wait() }()
-	for _, sig := range []unix.Signal{unix.SIGHUP, unix.SIGKILL} {
-		if k.leader && sig == unix.SIGKILL && !k.reaped.Load() {
-			_ = unix.Kill(-k.cmd.Process.Pid, sig) // it may have gone just now
-		} else if !k.leader {
-			_ = k.cmd.Process.Signal(sig) // likewise
-		}
-		select {
-		case <-done:
-			return nil
-		case <-time.After(k.grace):
-		}
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		_ = k.wait() // the status is for Wait
+	}()
+	// Each signal fails only if the child has gone.
+	if !k.leader {
+		_ = k.cmd.Process.Signal(unix.SIGHUP) // the kernel tells only a session's leader
 	}
+	select {
+	case <-done:
+		return nil
+	case <-time.After(k.grace):
+	}
+	if k.leader && !k.reaped.Load() {
+		_ = unix.Kill(-k.cmd.Process.Pid, unix.SIGKILL)
+	}
+	_ = k.cmd.Process.Kill()
 	return nil
 }

@@ -294,7 +294,7 @@ func (k *Pty) ReleaseSlave() {
 // Close hangs up whoever still has the slave.
 func (k *Pty) Close() {
 	if k.waker != nil {
-		k.waker.close()
+		k.stopWaking()
 	}
 	for _, fd := range []int{k.held, k.master} {
 		if fd >= 0 {

@@ -48,7 +48,7 @@ func newWaker(master int) (*waker, error) {
 		err = w.watch(master, unix.EPOLLIN|unix.EPOLLPRI|unix.EPOLLOUT, fromMaster)
 	}
 	if err != nil {
-		w.close()
+		w.stopWaking()
 		return nil, err
 	}
 	return w, nil
@@ -66,7 +66,7 @@ func (w *waker) WakeAt(at time.Time) {
 	defer w.mu.Unlock()
 	if w.due.IsZero() || at.Before(w.due) {
 		w.due = at
-		_ = w.file.SetReadDeadline(at) // after close there is nobody to wake
+		_ = w.file.SetReadDeadline(at) // after stopWaking there is nobody to wake
 	}
 }
 
@@ -93,4 +93,4 @@ func (w *waker) Serve(step func(touched bool) (more bool)) {
 	}
 }
 
-func (w *waker) close() { _ = w.file.Close() }
+func (w *waker) stopWaking() { _ = w.file.Close() }
