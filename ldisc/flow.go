@@ -3,10 +3,11 @@ package ldisc
 import "github.com/softty/softty/termios"
 
 type flowState struct {
-	stopped bool // output is suspended
-	locked  bool // by TCOOFF, which only TCOON undoes
-	gated   bool // the line is not clear to send
-	obeyed  bool // Lookahead has already seen the byte being received
+	stopped   bool // output is suspended
+	locked    bool // by TCOOFF, which only TCOON undoes
+	gated     bool // the line is not clear to send
+	stretched bool // the output queue may pass its limit: see loan.Lender
+	obeyed    bool // Lookahead has already seen the byte being received
 
 	throttled bool // the input queue is too full
 	stopSent  bool // IXOFF has sent STOP, and owes a START

@@ -117,7 +117,7 @@ func (s *script) step(d *Discipline) (seen []byte) {
 	case 2, 3:
 		// How much one call takes is not part of the behaviour, so a writer that
 		// may be cut short has the screen read for it, or does not write.
-		if p := s.text(); len(p) < 16 && d.out.writeRoom() > 200 {
+		if p := s.text(); len(p) < 16 && d.writeRoom() > 200 {
 			seen = fmt.Append(seen, d.Write(p))
 		} else if !d.Stopped() {
 			write := d.Write

@@ -18,8 +18,8 @@ type inputQueue struct {
 	queue.Queue
 	marks    queue.Queue // four bytes each, oldest first: position<<2 | kind
 	finished int
-	lent     int    // see package loan
 	base     uint32 // position of the first queued byte; it wraps
+	lent     uint16 // see package loan; so narrow that an idle terminal stays under 1 KiB
 	// started says that a byte has been stored since the line began. Without
 	// ICANON it stays set when the reader takes the byte.
 	started bool
@@ -94,7 +94,7 @@ func (q *inputQueue) consume(n int) {
 	}
 	q.Skip(n)
 	q.base += uint32(n)
-	q.finished, q.lent = max(0, q.finished-n), max(0, q.lent-n)
+	q.finished, q.lent = max(0, q.finished-n), uint16(max(0, int(q.lent)-n))
 }
 
 // undelivered counts the bytes among the first n that a reader never gets.
@@ -133,7 +133,7 @@ func (q *inputQueue) unmarkLines(keepEOF bool) {
 	}
 	old := q.detach()
 	if q.lent = old.lent; !keepEOF {
-		q.lent -= old.undelivered(old.lent)
+		q.lent -= uint16(old.undelivered(int(old.lent)))
 	}
 	old.each(func(c byte, k markKind) {
 		if k != markEOF || keepEOF {

@@ -14,12 +14,12 @@ func (d *Discipline) Lender(loan.Key) loan.Lender { return lender{d} }
 // lender implements [loan.Lender], which documents it.
 type lender struct{ d *Discipline }
 
-func (l lender) Lent() int          { return l.d.in.lent }
-func (l lender) SetLent(places int) { l.d.in.lent = places }
+func (l lender) Lent() int          { return int(l.d.in.lent) }
+func (l lender) SetLent(places int) { l.d.in.lent = uint16(places) }
 func (l lender) Editing() bool      { return l.d.plan.canonical && l.d.in.lineLen() > 0 }
 func (l lender) Column() int        { return l.d.column }
 
-func (l lender) Stretch(on bool) { l.d.out.stretched = on }
+func (l lender) Stretch(on bool) { l.d.flow.stretched = on }
 
 func (l lender) EffectiveOf(a termios.Termios) termios.Termios { return l.d.dialect.effective(a) }
 
@@ -29,24 +29,24 @@ func (l lender) WriteProcessed(p []byte, skipped termios.OutputFlag) int {
 
 func (l lender) Unlent() (loan.Piece, bool) {
 	q := &l.d.in
-	end := l.d.available()
-	if q.lent >= end {
+	lent, end := l.Lent(), l.d.available()
+	if lent >= end {
 		return loan.Piece{}, false
 	}
 	next := sort.Search(q.markCount(), func(i int) bool {
 		at, _ := q.markAt(i)
-		return at >= q.lent
+		return at >= lent
 	})
 	if next == q.markCount() {
-		return loan.Piece{Data: q.Bytes()[q.lent:end]}, true
+		return loan.Piece{Data: q.Bytes()[lent:end]}, true
 	}
 	switch at, kind := q.markAt(next); {
 	case kind == markLine:
-		return loan.Piece{Data: q.Bytes()[q.lent : at+1], End: loan.Delimiter}, true
+		return loan.Piece{Data: q.Bytes()[lent : at+1], End: loan.Delimiter}, true
 	case kind == markEOF:
-		return loan.Piece{Data: q.Bytes()[q.lent:at], End: loan.EOF}, true
-	case at > q.lent:
-		return loan.Piece{Data: q.Bytes()[q.lent:at]}, true
+		return loan.Piece{Data: q.Bytes()[lent:at], End: loan.EOF}, true
+	case at > lent:
+		return loan.Piece{Data: q.Bytes()[lent:at]}, true
 	}
 	l.Consume(0) // what follows a DSUSP is not lent before its signal has been taken
 	return loan.Piece{}, false

@@ -25,9 +25,8 @@ const (
 // STOP holds, and a flush discards, only the unsent part.
 type outputQueue struct {
 	queue.Queue
-	sent      int
-	serial    *serialState // nil when bytes are sent as soon as they are queued
-	stretched bool         // see loan.Lender
+	sent   int
+	serial *serialState // nil when bytes are sent as soon as they are queued
 }
 
 // serialState is what a queue needs when the line takes its bytes in real time.
@@ -44,14 +43,14 @@ type pause struct {
 
 func (q *outputQueue) unsent() int { return q.Len() - q.sent }
 
-func (q *outputQueue) writeRoom() int {
-	if q.stretched {
-		return stretchedLimit - q.Len()
+func (d *Discipline) writeRoom() int {
+	switch {
+	case d.flow.stretched:
+		return stretchedLimit - d.out.Len()
+	case d.out.serial != nil:
+		return serialWriteLimit - d.out.Len()
 	}
-	if q.serial != nil {
-		return serialWriteLimit - q.Len()
-	}
-	return writeLimit - q.Len()
+	return writeLimit - d.out.Len()
 }
 
 func (q *outputQueue) send() {

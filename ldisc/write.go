@@ -26,7 +26,7 @@ func (d *Discipline) unprocessedModes() termios.OutputFlag {
 }
 
 // Writable reports whether Write would take a byte.
-func (d *Discipline) Writable() bool { return d.out.writeRoom() > 0 || d.lflag(termios.FLUSHO) }
+func (d *Discipline) Writable() bool { return d.writeRoom() > 0 || d.lflag(termios.FLUSHO) }
 
 func (d *Discipline) write(p []byte, modes termios.OutputFlag) int {
 	if d.lflag(termios.FLUSHO) {
@@ -36,7 +36,7 @@ func (d *Discipline) write(p []byte, modes termios.OutputFlag) int {
 	if d.held.cost > 0 {
 		d.queueHeldEcho()
 	}
-	fits := p[:min(len(p), max(0, d.out.writeRoom()))]
+	fits := p[:min(len(p), max(0, d.writeRoom()))]
 	n := len(fits)
 	switch {
 	case modes&termios.OPOST == 0:
@@ -59,7 +59,7 @@ func (d *Discipline) write(p []byte, modes termios.OutputFlag) int {
 // or in runs.
 func (d *Discipline) writeBytes(p []byte, modes termios.OutputFlag, runs bool) int {
 	n := 0
-	for n < len(p) && d.out.writeRoom() > 0 {
+	for n < len(p) && d.writeRoom() > 0 {
 		if runs && !isControl(p[n]) {
 			run := p[n : n+printableRun(p[n:])]
 			d.putPrintable(run, modes)

@@ -24,7 +24,7 @@ type Lender interface {
 	// Lent returns the length of the loan. It falls to 0 when the discipline
 	// discards or rewrites its queue, and survives a switch of mode.
 	Lent() int
-	// SetLent changes that length.
+	// SetLent changes that length, to at most 65,535.
 	SetLent(places int)
 	// Consume removes the start of the loan, which the program has read.
 	Consume(places int)
