@@ -30,6 +30,9 @@ var longAgo = time.Unix(1, 0)
 // OpenRelay is for package wrap, which puts a real process on the terminal with
 // it. Other modules cannot use it.
 func (t *Terminal) OpenRelay(newHost func(relay.Terminal) (relay.Host, error)) (relay.Relay, error) {
+	if newHost == nil {
+		return nil, fmt.Errorf("a relay needs a host; use package wrap: %w", syscall.EINVAL)
+	}
 	f, err := t.Open(nil, NonBlock)
 	if err != nil {
 		return nil, err

@@ -78,10 +78,11 @@ typed:`)
 	// The screen passes through the right frame on its way to a wrong one.
 	assert.Contains(t, golden(t, storedGolden, 90*time.Millisecond, menuTop, menuBottom, "!"), "+ row  1 |  ok!")
 	for path, want := range map[string]string{
-		"testdata/none.golden":           "there is no golden file testdata/none.golden; if the screen is right, run the test with TTYTEST_UPDATE=1",
-		tempFile(t, "hello\n"):           "is not a golden screen",
-		tempFile(t, ""):                  "is not a golden screen",
-		tempFile(t, "softty screen 2\n"): "reads only version 1",
+		"testdata/none.golden":                    "there is no golden file testdata/none.golden; if the screen is right, run the test with TTYTEST_UPDATE=1",
+		tempFile(t, "hello\n"):                    "is not a golden screen",
+		tempFile(t, "softty screen 1\n|No\xeb\n"): "save it as UTF-8",
+		tempFile(t, ""):                           "is not a golden screen",
+		tempFile(t, "softty screen 2\n"):          "reads only version 1",
 	} {
 		assert.Contains(t, golden(t, path, 0, "a"), want)
 	}

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/softty/softty/internal/textfile"
 )
@@ -147,6 +148,9 @@ func readGolden(path string) (lines []string, err error) {
 		return nil, err
 	}
 	text, err := textfile.Decode(raw)
+	if err == nil && !utf8.ValidString(text) {
+		err = errors.New("the file is in neither UTF-8 nor UTF-16; save it as UTF-8")
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

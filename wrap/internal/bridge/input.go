@@ -30,6 +30,7 @@ type input struct {
 	seen      int // the kernel's count of unread bytes, when last asked
 	before    int // that count before the last write
 	sentAt    time.Time
+	awaited   bool // that write has been waited for
 	byLine    bool // the kernel returns one entry of the ledger for each read
 	endsInNUL bool // see hidesNUL
 
@@ -76,7 +77,7 @@ func (b *Bridge) consume(places int) {
 func (b *Bridge) send(p []byte) {
 	in := &b.in
 	b.term.SetLent(in.ledger.total.places)
-	in.moved, in.before, in.sentAt = true, in.seen, b.pty.Now()
+	in.moved, in.before, in.sentAt, in.awaited = true, in.seen, b.pty.Now(), false
 	if b.pty.Write(p) < len(p) { // the kernel is out of memory
 		b.flushInput()
 		b.pty.WakeAt(b.pty.Now().Add(10 * time.Millisecond))
@@ -101,6 +102,7 @@ func (b *Bridge) confirm(sent int) {
 func (b *Bridge) awaitArrival(patience time.Duration) {
 	in := &b.in
 	const restShare = 40
+	in.awaited = true
 	last, reading := in.before, false
 	var changed time.Time
 	b.spin(in.sentAt.Add(patience).Sub(b.pty.Now()), func() bool {
@@ -200,7 +202,7 @@ func (b *Bridge) owesEnd() bool {
 
 // InputLen is FIONREAD.
 func (b *Bridge) InputLen() int {
-	if b.CatchUp(); !b.down && b.in.ledger.inFlight > 0 {
+	if b.CatchUp(); !b.down && b.in.ledger.inFlight > 0 && !b.in.awaited {
 		b.awaitArrival(keyPatience)
 	}
 	_, more := b.term.Unlent()

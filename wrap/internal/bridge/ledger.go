@@ -22,7 +22,7 @@ func (s size) minus(t size) size {
 // unread bytes tells how far the program has read.
 //
 // It errs on one side only: it may list what has been read, but does not drop what
-// has not. So input is never lost, and at worst room is made late.
+// has not. So no input is lost, and at worst room is made late: see arrivalTime.
 type ledger struct {
 	entries []size
 	total   size
