@@ -105,11 +105,11 @@ func TestSuspendKey(t *testing.T) {
 
 func TestSuspendedJobGoesOnInTheBackground(t *testing.T) {
 	atShell(t, func(h *desk) {
-		h.ask("mkfifo gate; $run sh -c 'echo u\"\"p; read x <gate; echo o\"\"n; read x <gate; head -1'\r", "up\r")
+		h.ask("mkfifo one two; $run sh -c 'echo u\"\"p; read x <one; echo o\"\"n; read x <two; head -1'\r", "up\r")
 		h.ask("\x1a", "Stopped")
-		h.ask("bg; echo >gate\r", "on\r")
+		h.ask("bg; echo >one\r", "on\r")
 		h.ask("jobs\r", "Running")
-		h.ask("(until [ $(ps -o tpgid= $$) != $$ ]; do :; done; echo >gate) & fg %1\r", "head -1'\r\n")
+		h.ask("(until [ $(ps -o tpgid= $$) != $$ ]; do :; done; echo >two) & fg %1\r", "head -1'\r\n")
 		h.ask("typed\r", "typed\r\ntyped\r\n")
 		h.ask("", "> ")
 	})
