@@ -16,19 +16,21 @@ import (
 
 func TestProgramStopHoldsTheWriter(t *testing.T) {
 	allWays(t, func(s *session) string {
+		// Echo is off, since on a bare pty held echo races with the writer that it wakes.
 		s.python(`
-os.read(0, 9)
+change(LFLAG, off=termios.ECHO); tell(); os.read(0, 9)
 writable = select.select([], [1], [], 0)[1]
 os.set_blocking(1, False)
 try: os.write(1, b"early")
 except BlockingIOError: os.set_blocking(1, True); tell()
 print(writable, "held")`)
+		s.hear()
 		s.keys("\x13\r")
 		s.hear()
 		s.untilIn(s.cmd.Process.Pid, unix.SYS_WRITE)
 		assert.Empty(s.T, s.shown())
 		s.keys("\x11")
-		return s.endsWith("\r\n[] held\r\n[ok]")
+		return s.endsWith("[] held\r\n[ok]")
 	})
 }
 
