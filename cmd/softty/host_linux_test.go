@@ -105,12 +105,12 @@ func TestSuspendKey(t *testing.T) {
 
 func TestSuspendedJobGoesOnInTheBackground(t *testing.T) {
 	atShell(t, func(h *desk) {
-		h.ask("mkfifo one two; $run sh -c 'echo u\"\"p; read x <one; echo o\"\"n; read x <two; head -1'\r", "up\r")
+		h.ask("mkfifo one two; $run sh -c 'echo u\"\"p; read x <one; echo o\"\"n; read x <two; head -1 | tr a-z A-Z'\r", "up\r")
 		h.ask("\x1a", "Stopped")
 		h.ask("bg; echo >one\r", "on\r")
 		h.ask("jobs\r", "Running")
-		h.ask("(until [ $(ps -o tpgid= $$) != $$ ]; do :; done; echo >two) & fg %1\r", "head -1'\r\n")
-		h.ask("typed\r", "typed\r\ntyped\r\n")
+		h.ask("(until [ $(ps -o tpgid= $$) != $$ ]; do :; done; echo >two) & fg %1\r", "A-Z'\r\n")
+		h.ask("typed\r", "TYPED\r") // until softty notices the fg, the host echoes too
 		h.ask("", "> ")
 	})
 }
@@ -250,10 +250,10 @@ func TestTmuxOutlivesInterception(t *testing.T) {
 func TestTryIntercept(t *testing.T) {
 	self, err := os.Executable()
 	require.NoError(t, err)
-	inner := []string{"run", "--try-intercept", "--", "sh", "-c", "stty -a | grep -o '.extproc'"}
-	assert.Equal(t, outcome{stdout: "-extproc\r\n"}, piped(t, "", softty(t, inner...)))
+	inner := []string{"run", "--try-intercept", "--", "sh", "-c", "stty cs7 2>&- && echo exact || echo default"}
+	assert.Equal(t, outcome{stdout: "exact\r\n"}, piped(t, "", softty(t, inner...)))
 	nested := piped(t, "", softty(t, append([]string{"run", "--intercept", "--stty", "-echo", "--", self}, inner...)...))
-	assert.Regexp(t, `taking the default way: .*cannot be nested.*\r\n extproc\r\n$`, nested.stdout)
+	assert.Regexp(t, `taking the default way: .*cannot be nested.*\r\ndefault\r\n$`, nested.stdout)
 	assert.Zero(t, nested.status)
 }
 
