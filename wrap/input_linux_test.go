@@ -155,10 +155,9 @@ func TestProgramBashSurvivesEarlyEOF(t *testing.T) {
 		s.start(s.command("bash", "--norc", "-i"))
 		for range 10 {
 			s.expect("> ")
-			s.keys("echo >&4; read <&3\r")
+			s.keys("echo >&4; until read -t 0; do sleep 0.01; done\r") // until it has arrived
 			s.hear()
 			s.keys("\x04")
-			s.open()
 		}
 		s.expect("> ")
 		s.keys("exit 9\r")

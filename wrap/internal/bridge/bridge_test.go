@@ -147,6 +147,17 @@ func TestTypedEOFIsNULToAProgramThatGoesRawUnseen(t *testing.T) {
 	assert.Empty(t, r.lines())
 }
 
+func TestTypedEOFIsNULToAProgramThatGoesRawAndSleeps(t *testing.T) {
+	for _, first := range []string{"extproc", "-extproc"} {
+		r := newRig(t, false, tty.Linux())
+		r.stty(first)
+		r.onActivity = func() { r.stty("raw") }
+		r.keys("\x04")
+		r.pass(time.Second)
+		assert.Equal(t, []string{"\x00"}, r.lines(), first)
+	}
+}
+
 func TestTypedEOFSurvivesRestoredSettings(t *testing.T) {
 	r := newRig(t, false, tty.Linux())
 	r.keys("\x04")

@@ -227,17 +227,24 @@ func (e *extproc) awaitCalm(limit time.Duration) bool {
 }
 
 func (e *extproc) amendNow(change func(*termios.Termios)) bool {
-	a, err := e.pty.Attr()
-	if err != nil {
+	if !e.isCurrent() {
 		return false
 	}
-	if a != e.actual { // the program has just changed them, and that comes first
-		e.status |= Touched
-		return false
-	}
+	a := e.actual
 	change(&a)
-	if a, err = e.pty.SetAttr(a); err == nil {
+	a, err := e.pty.SetAttr(a)
+	if err == nil {
 		e.actual, e.ownSet = a, true
 	}
 	return err == nil
+}
+
+// isCurrent reports whether the kernel's settings are still the ones that we know. A
+// program that is found asleep may have changed them on its way there.
+func (e *extproc) isCurrent() bool {
+	a, err := e.pty.Attr()
+	if err == nil && a != e.actual {
+		e.status |= Touched
+	}
+	return err == nil && a == e.actual
 }

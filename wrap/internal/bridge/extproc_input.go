@@ -180,7 +180,8 @@ func (e *extproc) lendEOF(places int) bool {
 	}
 	// Until the byte has arrived, a switch to raw would expose it. So a typed one waits
 	// longer than other changes for the programs to be asleep, and is seen to arrive.
-	if places > 0 && !e.awaitCalm(eofPatience) {
+	e.copies.beforeInput(e.pty, e.programs)
+	if places > 0 && !e.awaitCalm(eofPatience) || !e.isCurrent() {
 		return false
 	}
 	c := []byte{eofByte(a)}
@@ -193,7 +194,6 @@ func (e *extproc) lendEOF(places int) bool {
 	}) {
 		return false
 	}
-	e.copies.beforeInput(e.pty, e.programs)
 	e.in.ledger.add(s)
 	e.holding, e.in.endsInNUL = holding{kind, c[0], formOf(e.actual)}, false
 	e.in.endSent = places == 0 && a.Lflag&termios.ICANON == 0

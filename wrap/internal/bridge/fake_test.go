@@ -28,11 +28,12 @@ type fakePty struct {
 	now, due time.Time
 	activity bridge.Activity
 
-	stalled  bool // the worker runs only for a poll that finds nothing
-	room     int  // if not 0, the most that the next Write takes
-	calls    []string
-	onUnread func() // each runs before that call
-	onAttr   func()
+	stalled    bool // the worker runs only for a poll that finds nothing
+	room       int  // if not 0, the most that the next Write takes
+	calls      []string
+	onUnread   func() // each runs before that call
+	onAttr     func()
+	onActivity func()
 }
 
 func (f *fakePty) work() { f.inFlight = f.inFlight[f.ld.Input(f.inFlight):] }
@@ -120,8 +121,14 @@ func (f *fakePty) SetAttr(a termios.Termios) (termios.Termios, error) {
 func (f *fakePty) Winsize() (termios.Winsize, error) { return f.winsize, nil }
 func (f *fakePty) SetWinsize(w termios.Winsize)      { f.winsize = w }
 func (f *fakePty) Now() time.Time                    { return f.now }
-func (f *fakePty) Activity() bridge.Activity         { return f.activity }
 func (f *fakePty) ClearCopies()                      {}
+
+func (f *fakePty) Activity() bridge.Activity {
+	if f.onActivity != nil {
+		f.onActivity()
+	}
+	return f.activity
+}
 
 func (f *fakePty) Yield(time.Duration) {
 	if f.now = f.now.Add(time.Millisecond); !f.stalled {
