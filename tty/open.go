@@ -12,6 +12,17 @@ import (
 
 // This file is the life of the device: open, last close and hangup.
 
+// lifeState says who has the terminal open, and whether they still can.
+type lifeState struct {
+	opens int32 // open file descriptions
+	// generation counts hangups. A File from an earlier one is disconnected.
+	generation uint32
+	used       bool // it has been opened
+	closed     bool // by Terminal.Close
+	lineClosed bool
+	exclusive  bool
+}
+
 // Open opens the terminal for p, or with no job control if p is nil. It raises
 // DTR and RTS, and waits for carrier unless CLOCAL, NonBlock or NoDelay is set.
 // It fails with EBUSY under exclusive use, and with EIO once the line is closed.

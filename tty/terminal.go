@@ -91,15 +91,10 @@ type Terminal struct {
 	// impatient says that waiting for the screen's reader has not helped.
 	impatient bool
 
-	opens int32 // open file descriptions
-	// generation counts hangups. A File from an earlier one is disconnected.
-	generation uint32
-	used       bool // it has been opened
-	closed     bool // by Terminal.Close
-	lineClosed bool
+	lifeState
 	inputEnded bool
 
-	exclusive, softCarrier, overrun, allowInject bool
+	softCarrier, overrun, allowInject bool
 
 	rare *rareState
 }
