@@ -103,8 +103,12 @@ func checkAttr(a *termios.Termios) error {
 	return nil
 }
 
-func (t *Terminal) setAttr(a termios.Termios) {
-	old := t.ld.Attr()
+func (t *Terminal) setAttr(a termios.Termios) { t.changeAttr(a, true) }
+
+// changeAttr replaces the settings. Going to speed 0 lowers DTR and RTS; leaving
+// it raises them only if mayRaise is set.
+func (t *Terminal) changeAttr(a termios.Termios, mayRaise bool) {
+	old, awaited := t.ld.Attr(), t.awaitsCarrier()
 	if r := t.relay(); r != nil {
 		r.host.BeforeSettings(r.EffectiveOf(a))
 	}
@@ -117,8 +121,11 @@ func (t *Terminal) setAttr(a termios.Termios) {
 	}
 	t.noteModes()
 	t.emit(Event{Kind: AttrChanged})
-	if (old.Ospeed == 0) != (a.Ospeed == 0) && !t.lineClosed {
-		t.setModem(ownLines, a.Ospeed != 0)
+	if high := a.Ospeed != 0; high != (old.Ospeed != 0) && (mayRaise || !high) && !t.lineClosed {
+		t.setModem(ownLines, high)
+	}
+	if !awaited && t.awaitsCarrier() {
+		t.emit(Event{Kind: Ready})
 	}
 	t.noteModem()
 	t.wakeAll()

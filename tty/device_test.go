@@ -6,6 +6,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -24,15 +25,33 @@ func (r rig) open(flags tty.OpenFlag) *tty.File {
 	return f
 }
 
+const everyDialect = "linux " + manualAll
+
+// inDialects runs a test in fake time on a cooked terminal of each named dialect.
+func inDialects(t *testing.T, names string, c tty.Config, stty string, test func(rig)) {
+	for name := range strings.FieldsSeq(names) {
+		t.Run(name, func(t *testing.T) {
+			d, err := tty.LookupDialect(name)
+			require.NoError(t, err)
+			c.Dialect, c.Attr = d, &d.Cooked
+			inBubble(t, c, stty, test)
+		})
+	}
+}
+
+func (r rig) is(dialect string) bool { return r.term.Dialect().Name == dialect }
+
+func (r rig) setCarrier(high bool) { r.ok(r.line.SetModem(termios.TIOCM_CAR, high)) }
+
 func TestOpenWaitsForCarrier(t *testing.T) {
 	for name, release := range map[string]func(rig){
-		"carrier":      func(r rig) { r.ok(r.line.SetModem(termios.TIOCM_CAR, true)) },
+		"carrier":      func(r rig) { r.setCarrier(true) },
 		"CLOCAL":       func(r rig) { r.f = r.open(tty.NonBlock); r.stty("clocal") },
 		"soft carrier": func(r rig) { r.ok(r.open(tty.NoDelay).SetSoftCarrier(true)) },
 	} {
-		inBubble(t, tty.Config{Dialect: tty.Illumos()}, "", func(r rig) {
+		inDialects(t, everyDialect, tty.Config{}, "", func(r rig) {
 			r.ok(r.f.Close())
-			r.ok(r.line.SetModem(termios.TIOCM_CAR, false))
+			r.setCarrier(false)
 			opened := r.blocks(func() outcome {
 				_, err := r.term.Open(nil, 0)
 				return outcome{err: err}
@@ -43,8 +62,45 @@ func TestOpenWaitsForCarrier(t *testing.T) {
 	}
 }
 
+func TestWhichOpensRaiseTheLines(t *testing.T) {
+	inDialects(t, everyDialect, tty.Config{}, "", func(r rig) {
+		r.ok(r.f.SetModem(dtrAndRTS, false))
+		dup, err := r.f.Dup(nil)
+		r.ok(err)
+		r.ok(dup.Close())
+		r.ok(r.f.SetExclusive(true))
+		_, err = r.term.Open(nil, 0)
+		require.ErrorIs(r, err, syscall.EBUSY)
+		r.ok(r.f.SetExclusive(false))
+		assert.Zero(r, r.line.Modem()&dtrAndRTS, "neither a dup nor a refused open does")
+
+		r.open(tty.NonBlock)
+		assert.Equal(r, r.is("linux"), r.line.Modem()&dtrAndRTS == dtrAndRTS)
+		r.stty("0")
+		r.open(0)
+		assert.Zero(r, r.line.Modem()&dtrAndRTS, "none does at speed 0")
+	})
+}
+
+func TestInterruptedOpenHangsUpAgain(t *testing.T) {
+	inDialects(t, "linux "+manualHPUX, tty.Config{}, "hupcl", func(r rig) {
+		r.ok(r.f.Close())
+		r.setCarrier(false)
+		p, err := new(jobctl.Table).Start(jobctl.Options{})
+		r.ok(err)
+		opened := r.blocks(func() outcome {
+			_, err := r.term.Open(p, 0)
+			return outcome{err: err}
+		})
+		assert.Equal(r, dtrAndRTS, r.line.Modem()&dtrAndRTS)
+		p.Signal(jobctl.SIGINT)
+		assert.ErrorIs(r, (<-opened).err, syscall.EINTR)
+		assert.Zero(r, r.line.Modem()&dtrAndRTS)
+	})
+}
+
 func TestLastClose(t *testing.T) {
-	inBubble(t, tty.Config{}, "hupcl -echo", func(r rig) {
+	inDialects(t, everyDialect, tty.Config{}, "hupcl -echo", func(r rig) {
 		second := r.open(0)
 		dup, err := second.Dup(nil)
 		r.ok(err)
@@ -64,7 +120,11 @@ func TestLastClose(t *testing.T) {
 
 		assert.Equal(r, outcome{err: syscall.EAGAIN}, readOnce(r.open(tty.NonBlock)))
 		assert.Equal(r, dtrAndRTS, r.line.Modem()&dtrAndRTS)
-		assert.Zero(r, r.term.Attr().Lflag&termios.ECHO, "Linux keeps the settings")
+		assert.Equal(r, r.is("linux"), r.term.Attr().Lflag&termios.ECHO == 0, "only Linux keeps the settings")
+	})
+	inDialects(t, everyDialect, tty.Config{}, "-hupcl", func(r rig) {
+		r.ok(r.f.Close())
+		assert.Equal(r, dtrAndRTS, r.line.Modem()&dtrAndRTS)
 	})
 }
 
@@ -127,10 +187,15 @@ func TestDisconnect(t *testing.T) {
 }
 
 func TestCLOCALIgnoresCarrier(t *testing.T) {
-	r := newRig(t, tty.Config{}, "clocal")
-	r.ok(r.line.SetModem(termios.TIOCM_CAR, false))
-	r.press("a\r")
-	assert.Equal(t, outcome{data: "a\n"}, readOnce(r.f))
+	inDialects(t, everyDialect, tty.Config{}, "clocal -echo", func(r rig) {
+		events := r.watch()
+		r.setCarrier(false)
+		assert.Equal(r, []tty.Event{{Kind: tty.ModemChanged, Modem: r.line.Modem()}}, events())
+		r.press("a\r")
+		assert.Equal(r, outcome{data: "a\n"}, readOnce(r.open(0)))
+		r.print("b")
+		assert.Equal(r, "b", r.screen())
+	})
 }
 
 func TestClosedLineRefusesOpens(t *testing.T) {
@@ -142,14 +207,98 @@ func TestClosedLineRefusesOpens(t *testing.T) {
 }
 
 func TestB0LowersTheLines(t *testing.T) {
-	r := newRig(t, tty.Config{}, "0")
-	assert.Zero(t, r.line.Modem()&dtrAndRTS)
-	r.stty("9600")
-	assert.Equal(t, dtrAndRTS, r.line.Modem()&dtrAndRTS)
+	inDialects(t, everyDialect, tty.Config{}, "0", func(r rig) {
+		assert.Zero(r, r.line.Modem()&dtrAndRTS)
+		r.stty("9600")
+		assert.Equal(r, dtrAndRTS, r.line.Modem()&dtrAndRTS)
+	})
+}
+
+func TestB0OutlastsTheLastClose(t *testing.T) {
+	for _, stty := range []string{"0 hupcl", "0 -hupcl"} {
+		inDialects(t, everyDialect, tty.Config{}, stty, func(r rig) {
+			events := r.watch()
+			r.ok(r.f.Close())
+			assert.Zero(r, r.line.Modem()&dtrAndRTS, stty)
+			for _, e := range events() {
+				assert.NotEqual(r, tty.ModemChanged, e.Kind, "not even for a moment")
+			}
+			r.open(0)
+			assert.Equal(r, r.is("linux"), r.line.Modem()&dtrAndRTS == 0, "only Linux keeps the speed")
+		})
+	}
+}
+
+func TestCharacterSizeAndReceiver(t *testing.T) {
+	inDialects(t, manualSystemV, tty.Config{Paced: true}, "raw -echo -cread", func(r rig) {
+		r.press("deaf")
+		r.stty("cread cs6")
+		r.press("\xff")
+		assert.Equal(r, outcome{data: "\x3f"}, readOnce(r.f))
+		r.print("\xff")
+		assert.Equal(r, outcome{data: "\x3f"}, readOnce(r.line))
+	})
+}
+
+func TestStopAndParityBitsTakeTime(t *testing.T) {
+	for stty, bits := range map[string]int{"cs8 -parenb": 10, "cs8 -parenb cstopb": 11, "cs8 parenb cstopb": 12, "cs5 -parenb": 7} {
+		inDialects(t, manualSystemV, tty.Config{Paced: true}, "50 "+stty, func(r rig) {
+			start := time.Now()
+			r.print("x")
+			r.ok(r.f.Drain())
+			assert.Equal(r, time.Duration(bits)*time.Second/50, time.Since(start), stty)
+		})
+	}
+}
+
+// cableTo joins r to a Linux terminal that shows each parity bit as bit 7.
+func (r rig) cableTo() rig {
+	far := newRig(r.T, tty.Config{}, "raw -echo cs8 -parenb")
+	cable, err := tty.Connect(r.term, far.term)
+	r.ok(err)
+	r.Cleanup(func() { assert.NoError(r, cable.Close()) })
+	return far
+}
+
+// In the parity tests 'a' has three bits set, and 'c' four.
+func TestParityOnTheWire(t *testing.T) {
+	for stty, wire := range map[string]string{"evenp": "\xe1c", "oddp": "a\xe3"} {
+		inDialects(t, manualSystemV, tty.Config{}, "raw -echo inpck ignpar "+stty, func(r rig) {
+			far := r.cableTo()
+			r.print("ac")
+			far.print("\xe1\xe3ac")
+			synctest.Wait()
+			assert.Equal(r, outcome{data: wire}, readOnce(far.f))
+			assert.Equal(r, outcome{data: map[string]string{"evenp": "ac", "oddp": "ca"}[stty]}, readOnce(r.f))
+		})
+	}
+}
+
+func TestV7SendsEvenParity(t *testing.T) {
+	for flags, want := range map[termios.SgttyFlag]struct{ sent, accepted string }{
+		0:                                  {"\xe1c", "acac"},
+		termios.SG_EVENP:                   {"\xe1c", "ac"},
+		termios.SG_ODDP:                    {"\xe1c", "ca"},
+		termios.SG_ODDP | termios.SG_EVENP: {"\xe1c", "acac"},
+		termios.SG_ODDP | termios.SG_RAW:   {"ac", "\xe1\xe3ac"},
+	} {
+		inDialects(t, "v7", tty.Config{}, "", func(r rig) {
+			sg, err := r.f.Sgttyb()
+			r.ok(err)
+			sg.Flags = flags | termios.SG_CBREAK
+			r.ok(r.f.SetSgttyb(termios.Now, sg))
+			far := r.cableTo()
+			r.print("ac")
+			far.print("\xe1\xe3ac")
+			synctest.Wait()
+			assert.Equal(r, outcome{data: want.sent}, readOnce(far.f), "%#o", flags)
+			assert.Equal(r, outcome{data: want.accepted}, readOnce(r.f), "%#o", flags)
+		})
+	}
 }
 
 func TestModemLines(t *testing.T) {
-	inBubble(t, tty.Config{}, "", func(r rig) {
+	inDialects(t, "linux illumos", tty.Config{}, "", func(r rig) {
 		events := r.watch()
 		r.ok(r.f.SetModem(termios.TIOCM_DTR|termios.TIOCM_CAR, false))
 		rest := termios.TIOCM_RTS | termios.TIOCM_CTS | termios.TIOCM_CAR | termios.TIOCM_DSR
@@ -181,9 +330,16 @@ func TestPulsePerSecond(t *testing.T) {
 }
 
 func TestConsoleRedirection(t *testing.T) {
+	for _, d := range []*tty.Dialect{tty.Linux(), tty.HPUX11()} {
+		t.Run(d.Name, func(t *testing.T) { testConsoleRedirection(t, d) })
+	}
+}
+
+func testConsoleRedirection(t *testing.T, d *tty.Dialect) {
 	var device strings.Builder
 	console := tty.NewConsole(&device)
-	first, second := newRig(t, tty.Config{Console: console}, ""), newRig(t, tty.Config{Console: console}, "")
+	config := tty.Config{Dialect: d, Attr: &d.Cooked, Console: console}
+	first, second := newRig(t, config, ""), newRig(t, config, "")
 	writeOnce(console, "a")
 	first.ok(first.f.RedirectConsole())
 	writeOnce(console, "b\n")

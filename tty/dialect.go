@@ -33,13 +33,33 @@ type Dialect struct {
 	HangupWritesZero bool
 	// CarrierReconnects revives disconnected Files when carrier returns.
 	CarrierReconnects bool
+	// NeedsCarrier makes reads and writes end as after a disconnect for as long
+	// as there is neither carrier nor CLOCAL, even if there has never been carrier.
+	NeedsCarrier bool
+	// HangupCoversNewOpens extends a disconnect to Files opened before the last
+	// close. Those of the disconnected session are cut off like its earlier ones;
+	// any other can read and write only once there is carrier.
+	HangupCoversNewOpens bool
+	// ReopenReconnects revives disconnected Files when the session leader opens
+	// its terminal again. [OpenControlling] counts only if there is carrier.
+	ReopenReconnects bool
+	// EveryOpenRaisesLines makes each open raise DTR and RTS, not only the first.
+	EveryOpenRaisesLines bool
+	// AlwaysDrains keeps queued output through the session leader's exit, and
+	// makes the last close wait for it whatever signals arrive.
+	AlwaysDrains bool
 	// CloseWait limits how long a last close waits for a serial line to drain;
 	// 0 means no limit.
 	CloseWait time.Duration
+	// KilledCloseWait, if not 0, is how long the last close of a process that a
+	// signal has killed still waits for that.
+	KilledCloseWait time.Duration
 	// ResetsAttr brings back the first settings after the last close.
 	ResetsAttr bool
 	// CRTSCTSThrottles makes CRTSCTS lower RTS as input fills, as CRTSXOFF does.
 	CRTSCTSThrottles bool
+	// SendsEvenParity makes the parity of output even, whichever input must have.
+	SendsEvenParity bool
 	// SoftCarrierIsCLOCAL makes the soft-carrier flag another name for CLOCAL.
 	SoftCarrierIsCLOCAL bool
 	// AsyncForeground sends SIGIO, unless an owner is set, to the group that was
@@ -69,12 +89,13 @@ var linux = Linux()
 func Linux() *Dialect {
 	return &Dialect{
 		Dialect: *ldisc.Linux(), Jobs: jobctl.Linux(), ABI: termios.LinuxABI(),
-		HangupErrno:         syscall.EIO,
-		CloseWait:           30 * time.Second,
-		CRTSCTSThrottles:    true,
-		SoftCarrierIsCLOCAL: true,
-		AsyncForeground:     true,
-		InjectErrno:         syscall.EPERM,
+		HangupErrno:          syscall.EIO,
+		EveryOpenRaisesLines: true,
+		CloseWait:            30 * time.Second,
+		CRTSCTSThrottles:     true,
+		SoftCarrierIsCLOCAL:  true,
+		AsyncForeground:      true,
+		InjectErrno:          syscall.EPERM,
 	}
 }
 
@@ -87,10 +108,13 @@ func HPUX11() *Dialect { return hpux(ldisc.HPUX11(), termios.HPUX11ABI()) }
 func hpux(d *ldisc.Dialect, abi *termios.ABI) *Dialect {
 	return &Dialect{
 		Dialect: *d, Jobs: jobctl.HPUX(), ABI: abi,
-		NoDelay:          NoDelayZero,
-		ResetsAttr:       true,
-		CRTSCTSThrottles: true,
-		InjectErrno:      syscall.EPERM,
+		NoDelay:              NoDelayZero,
+		NeedsCarrier:         true,
+		HangupCoversNewOpens: true,
+		AlwaysDrains:         true,
+		ResetsAttr:           true,
+		CRTSCTSThrottles:     true,
+		InjectErrno:          syscall.EPERM,
 	}
 }
 
@@ -101,6 +125,9 @@ func Illumos() *Dialect {
 		NoDelay:                  NoDelayZeroRead,
 		HangupErrno:              syscall.ENXIO,
 		HangupKeepsAccessControl: true,
+		HangupCoversNewOpens:     true,
+		KilledCloseWait:          15 * time.Second,
+		ReopenReconnects:         true,
 		ResetsAttr:               true,
 		InjectErrno:              syscall.EACCES,
 	}
@@ -112,6 +139,9 @@ func V7() *Dialect {
 		Dialect: *ldisc.V7(), Jobs: jobctl.V7(), ABI: termios.V7ABI(),
 		HangupWritesZero:  true,
 		CarrierReconnects: true,
+		NeedsCarrier:      true,
+		AlwaysDrains:      true,
+		SendsEvenParity:   true,
 		ResetsAttr:        true,
 		CRTSCTSThrottles:  true,
 		InjectErrno:       syscall.EPERM,

@@ -12,6 +12,7 @@ import (
 type frameFormat struct {
 	cflag          termios.ControlFlag
 	ispeed, ospeed termios.Speed
+	sendsEven      bool // PARODD applies to input alone
 }
 
 func (t *Terminal) frameFormat() frameFormat {
@@ -19,7 +20,7 @@ func (t *Terminal) frameFormat() frameFormat {
 	if a.Ispeed == 0 {
 		a.Ispeed = a.Ospeed
 	}
-	return frameFormat{t.cflag, a.Ispeed, a.Ospeed}
+	return frameFormat{cflag: t.cflag, ispeed: a.Ispeed, ospeed: a.Ospeed, sendsEven: t.dialect.SendsEvenParity}
 }
 
 func (f frameFormat) dataBits() int { return 5 + int((f.cflag&termios.CSIZE)/termios.CS6) }
@@ -53,6 +54,9 @@ func (f frameFormat) parity(c byte) uint16 {
 // encode returns the bits that follow c's start bit, first bit lowest. The stop
 // bits, and the idle line after them, are ones.
 func (f frameFormat) encode(c byte) uint16 {
+	if f.sendsEven {
+		f.cflag &^= termios.PARODD | termios.CMSPAR
+	}
 	c &= f.mask()
 	after := ^uint16(0)
 	if f.cflag&termios.PARENB != 0 {

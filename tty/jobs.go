@@ -99,7 +99,7 @@ func (c *call) access(op jobctl.Op, deadline *time.Time) error {
 		if c.interrupted() && (signalled || f.proc.Stopped() || f.proc.Killed() != 0 || f.proc.Exited()) {
 			return syscall.EINTR
 		}
-		if err := c.check(*deadline); err != nil || f.disconnected() && !t.dialect.HangupKeepsAccessControl {
+		if err := c.check(*deadline); err != nil || f.pastAccessControl(op) {
 			return err
 		}
 		jobs, tostop := t.rare.jobs, t.lflag&termios.TOSTOP != 0
@@ -113,6 +113,12 @@ func (c *call) access(op jobctl.Op, deadline *time.Time) error {
 	}
 }
 
+// pastAccessControl reports whether a disconnect has lifted the access rule for op.
+func (f *File) pastAccessControl(op jobctl.Op) bool {
+	transfer := op == jobctl.Read || op == jobctl.Write
+	return (f.hungUp() || transfer && f.disconnected()) && !f.t.dialect.HangupKeepsAccessControl
+}
+
 // jobs returns the terminal's job control, making it if need be. The caller
 // does not hold the lock.
 func (t *Terminal) jobs() *jobctl.Terminal {
@@ -123,11 +129,7 @@ func (t *Terminal) jobs() *jobctl.Terminal {
 		return jobs
 	}
 	jobs = jobctl.NewTerminal(t.dialect.Jobs, t)
-	jobs.OnRevoke(func() {
-		t.mu.Lock()
-		defer t.unlock()
-		t.disconnectFiles()
-	})
+	jobs.OnRevoke(t.revoke)
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.rare.jobs == nil {
@@ -188,7 +190,8 @@ func (t *Terminal) signalProcesses(jobs *jobctl.Terminal, async asyncState, even
 }
 
 // OpenControlling opens p's controlling terminal, as opening /dev/tty does. It
-// never waits for carrier, and fails with ENXIO if p has no such terminal.
+// never waits for carrier, and fails with ENXIO if p has no such terminal. During
+// a disconnect the new File is cut off as the session's others are.
 func OpenControlling(p *jobctl.Process, flags OpenFlag) (*File, error) {
 	var t *Terminal
 	if p != nil {
@@ -199,7 +202,7 @@ func OpenControlling(p *jobctl.Process, flags OpenFlag) (*File, error) {
 	if t == nil {
 		return nil, fmt.Errorf("the process has no controlling terminal: %w", syscall.ENXIO)
 	}
-	f, err := t.Open(p, flags|NoCTTY|NonBlock)
+	f, err := t.openFile(p, flags|NoCTTY|NonBlock, true)
 	if err != nil {
 		return nil, err
 	}
@@ -276,7 +279,11 @@ func (f *File) Acquire(steal bool) error {
 	if err != nil {
 		return err
 	}
-	return jobs.Acquire(f.proc, steal)
+	if err := jobs.Acquire(f.proc, steal); err != nil {
+		return err
+	}
+	f.noteAcquired()
+	return nil
 }
 
 // Release gives up the controlling terminal (TIOCNOTTY).

@@ -37,18 +37,23 @@ type manualLogin struct {
 }
 
 func manualEach(t *testing.T, dialects string, test func(*manualLogin)) {
+	manualEachWith(t, dialects, tty.Config{}, test)
+}
+
+func manualEachWith(t *testing.T, dialects string, c tty.Config, test func(*manualLogin)) {
 	for _, name := range strings.Fields(dialects) {
 		t.Run(name, func(t *testing.T) {
-			synctest.Test(t, func(t *testing.T) { test(manualNewLogin(t, name)) })
+			synctest.Test(t, func(t *testing.T) { test(manualNewLogin(t, name, c)) })
 		})
 	}
 }
 
-func manualNewLogin(t *testing.T, name string) *manualLogin {
+func manualNewLogin(t *testing.T, name string, c tty.Config) *manualLogin {
 	dialect, err := tty.LookupDialect(name)
 	require.NoError(t, err)
 	l := &manualLogin{T: t, dialect: name}
-	l.term, err = tty.New(tty.Config{Dialect: dialect, Attr: &dialect.Cooked})
+	c.Dialect, c.Attr = dialect, &dialect.Cooked
+	l.term, err = tty.New(c)
 	l.ok(err)
 	t.Cleanup(func() { assert.NoError(t, l.term.Close()) })
 	l.stty("-echo")

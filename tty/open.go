@@ -10,7 +10,7 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// This file is the life of the device: open, last close and hangup.
+// This file is the life of the device: its opens and its last close.
 
 // lifeState says who has the terminal open, and whether they still can.
 type lifeState struct {
@@ -21,12 +21,22 @@ type lifeState struct {
 	closed     bool // by Terminal.Close
 	lineClosed bool
 	exclusive  bool
+	dropped    bool // carrier was lost, and nothing has started the terminal afresh
+	reopened   bool // the controlling process has revived the earlier generations
 }
 
-// Open opens the terminal for p, or with no job control if p is nil. It raises
-// DTR and RTS, and waits for carrier unless CLOCAL, NonBlock or NoDelay is set.
-// It fails with EBUSY under exclusive use, and with EIO once the line is closed.
+// Open opens the terminal for p, or with no job control if p is nil. The first
+// open, and on Linux every open, raises DTR and RTS unless the speed is 0. It
+// waits for carrier unless CLOCAL, NonBlock or NoDelay is set. It fails with
+// EBUSY under exclusive use, and with EIO once the line is closed.
+//
+// For a File opened without carrier or after a disconnect, see
+// [Dialect.NeedsCarrier], [Dialect.HangupCoversNewOpens] and [Dialect.ReopenReconnects].
 func (t *Terminal) Open(p *jobctl.Process, flags OpenFlag) (*File, error) {
+	return t.openFile(p, flags, false)
+}
+
+func (t *Terminal) openFile(p *jobctl.Process, flags OpenFlag, asDevTTY bool) (*File, error) {
 	if err := flags.check(); err != nil {
 		return nil, err
 	}
@@ -38,8 +48,13 @@ func (t *Terminal) Open(p *jobctl.Process, flags OpenFlag) (*File, error) {
 		f.unwatch()
 		return nil, err
 	}
-	if p != nil {
+	switch {
+	case p == nil:
+	case p.Terminal() == t.jobs():
+		f.meetDisconnect(asDevTTY)
+	default:
 		t.jobs().Open(p, flags&NoCTTY != 0)
+		f.noteAcquired()
 	}
 	return f, nil
 }
@@ -48,7 +63,8 @@ func (f *File) open(flags OpenFlag, privileged bool) error {
 	t, c := f.t, f.begin()
 	t.mu.Lock()
 	defer t.unlock()
-	for {
+	var raised termios.Modem
+	for first := true; ; first = false {
 		switch {
 		case t.closed:
 			return os.ErrClosed
@@ -57,19 +73,26 @@ func (f *File) open(flags OpenFlag, privileged bool) error {
 		case t.exclusive && !privileged:
 			return fmt.Errorf("the terminal is in exclusive use: %w", syscall.EBUSY)
 		}
-		if t.opens == 0 && t.ld.Attr().Ospeed != 0 {
+		if (t.opens == 0 || first && t.dialect.EveryOpenRaisesLines) && t.ld.Attr().Ospeed != 0 {
+			raised |= ownLines &^ t.modem
 			t.setModem(ownLines, true)
 		}
 		if t.connected() || flags&(NonBlock|NoDelay) != 0 {
 			break
 		}
 		if c.interrupted() {
+			if t.opens == 0 && t.cflag&termios.HUPCL != 0 { // no close will follow to do it
+				t.setModem(raised, false)
+			}
 			return syscall.EINTR
 		}
 		t.wait(anyChange, time.Time{})
 	}
 	if t.opens == 0 && f.proc != nil && !t.dialect.AsyncForeground {
 		t.rarely().async.owner = f.proc
+	}
+	if t.dropped && t.opens == 0 && (t.connected() || !t.hasSession()) {
+		t.dropped = false
 	}
 	t.opens++
 	t.used = true
@@ -82,8 +105,9 @@ func (f *File) open(flags OpenFlag, privileged bool) error {
 // The terminal's last close restarts stopped output, discards unread input, ends
 // exclusive use and, under HUPCL, lowers DTR and RTS. Output is never discarded:
 // the line can still read it. On a paced or cabled line Close first waits until
-// it has been sent, up to the write deadline and the dialect's CloseWait, and
-// only then discards the rest and reports why.
+// it has been sent. The write deadline, the dialect's CloseWait and, except under
+// [Dialect.AlwaysDrains], a signal end that wait: Close then discards the rest
+// and reports why.
 func (f *File) Close() error {
 	t, c := f.t, f.begin()
 	t.mu.Lock()
@@ -125,12 +149,16 @@ func (c *call) drainAtClose() error {
 	if t.dialect.CloseWait > 0 && t.serialOrNil() != nil {
 		deadline = earlier(deadline, time.Now().Add(t.dialect.CloseWait))
 	}
+	interruptible := !t.dialect.AlwaysDrains
+	if p, wait := c.f.proc, t.dialect.KilledCloseWait; wait > 0 && p != nil && p.Killed() != 0 {
+		interruptible, deadline = false, earlier(deadline, time.Now().Add(wait))
+	}
 	for t.serialOrNil() != nil && !t.isDrained() && !t.lineClosed {
 		var cause error
 		switch {
 		case expired(deadline):
 			cause = os.ErrDeadlineExceeded
-		case c.signalled():
+		case interruptible && c.signalled():
 			cause = syscall.EINTR
 		default:
 			t.wait(drained, deadline)
@@ -155,56 +183,8 @@ func (t *Terminal) lastClose() *jobctl.Terminal {
 	}
 	r.async, r.pps = asyncState{}, ppsState{}
 	if r.firstAttr != nil {
-		t.setAttr(*r.firstAttr)
+		t.changeAttr(*r.firstAttr, false)
 	}
 	r.console.release(t)
 	return r.jobs
-}
-
-// connected reports whether the terminal has carrier, or needs none.
-func (t *Terminal) connected() bool {
-	return t.modem&termios.TIOCM_CAR != 0 || t.cflag&termios.CLOCAL != 0 || t.softCarrier
-}
-
-func (f *File) disconnected() bool {
-	t := f.t
-	return f.desc.generation != t.generation && (t.lineClosed || !t.dialect.CarrierReconnects || !t.connected())
-}
-
-// hangUp is a modem disconnect.
-func (t *Terminal) hangUp() {
-	t.disconnectFiles()
-	if t.opens > 0 || t.hasSession() {
-		t.raise(jobctl.SIGHUP)
-	}
-}
-
-// disconnectFiles cuts off the Files that are open now.
-func (t *Terminal) disconnectFiles() {
-	t.generation++
-	t.ld.Restart()
-	t.ld.Flush(termios.TCIOFLUSH)
-	t.collect()
-	t.emit(Event{Kind: HungUp})
-	t.emit(Event{Kind: Ready})
-	t.wakeAll()
-}
-
-func (t *Terminal) closeLine() {
-	t.wakeAll()
-	if t.lineClosed {
-		return
-	}
-	t.lineClosed = true
-	t.hangUp()
-	t.setModem(ownLines|farLines, false)
-	var unread [512]byte
-	for t.ld.ReadOutput(unread[:]) > 0 { // nobody else can free the buffer now
-	}
-	if s := t.serialOrNil(); s != nil {
-		s.wire.Truncate(0)
-	}
-	if t.rare != nil {
-		t.rare.console.release(t)
-	}
 }

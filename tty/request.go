@@ -63,7 +63,7 @@ func (c *call) prepare(info termios.RequestInfo) error {
 			return err
 		}
 	}
-	for info.Drains && !f.t.isDrained() && !f.disconnected() && !f.isClosed() {
+	for info.Drains && !f.t.isDrained() && !f.hungUp() && !f.isClosed() {
 		if err := c.waitInRequest(drained, time.Time{}); err != nil {
 			return err
 		}
@@ -75,7 +75,7 @@ func (f *File) checkRequest(r termios.Request) error {
 	switch {
 	case f.isClosed():
 		return os.ErrClosed
-	case f.disconnected() && f.t.dialect.hangupErrno(r) != 0:
+	case f.hungUp() && f.t.dialect.hangupErrno(r) != 0:
 		return f.t.dialect.hangupErrno(r)
 	}
 	return nil
