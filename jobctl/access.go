@@ -2,6 +2,7 @@ package jobctl
 
 import (
 	"fmt"
+	"strconv"
 	"syscall"
 )
 
@@ -15,6 +16,16 @@ const (
 	Modify              // an ioctl that changes the terminal
 	ModifyForeground    // TIOCSPGRP: Modify, but for [Rules.OrphanIsENOTTY]
 )
+
+var opNames = [...]string{Read: "read", Write: "write", Modify: "modify", ModifyForeground: "modify foreground"}
+
+// String returns "read", "write", "modify" or "modify foreground".
+func (op Op) String() string {
+	if op > ModifyForeground {
+		return "operation " + strconv.Itoa(int(op))
+	}
+	return opNames[op]
+}
 
 // Signal returns the signal that denies op: SIGTTIN for Read, otherwise SIGTTOU.
 func (op Op) Signal() Signal {

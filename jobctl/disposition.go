@@ -2,6 +2,7 @@ package jobctl
 
 import (
 	"fmt"
+	"strconv"
 	"syscall"
 )
 
@@ -14,6 +15,16 @@ const (
 	Ignore                     // SIG_IGN
 	Catch                      // a handler
 )
+
+var dispositionNames = [...]string{Default: "default", Ignore: "ignore", Catch: "catch"}
+
+// String returns "default", "ignore" or "catch".
+func (d Disposition) String() string {
+	if d > Catch {
+		return "disposition " + strconv.Itoa(int(d))
+	}
+	return dispositionNames[d]
+}
 
 // SetDisposition is sigaction(2) for each of sigs. A pending signal that is now
 // ignored is discarded. It fails with EINVAL, and changes nothing, for SIGKILL,

@@ -13,7 +13,7 @@ type group struct {
 	session *session
 	members list
 	stopped int // members that are stopped
-	anchors int // members whose parent is in another group of the session
+	anchors int // living members whose parent is in another group of the session
 }
 
 func (g *group) orphaned() bool { return g.anchors == 0 }
@@ -26,31 +26,57 @@ type session struct {
 	hungUp  *group   // the foreground group when a disconnect took the terminal away
 }
 
-// A brood is the children that one parent has in one group. Counting broods lets
+// A brood is the living children that one parent has in one group. Counting broods lets
 // a parent change group without visiting its children.
 type brood struct {
 	parent *Process
 	group  *group
 }
 
-// PGID returns the id of p's process group, or 0 if p has exited.
+// PGID returns the id of p's process group. It is 0 once p has exited, unless p
+// is a zombie.
 func (p *Process) PGID() PID {
 	p.table.mu.Lock()
 	defer p.table.unlock()
-	if p.Exited() {
+	if p.group == nil {
 		return 0
 	}
 	return p.group.id
 }
 
-// SID returns the id of p's session, or 0 if p has exited.
+// SID returns the id of p's session. It is 0 once p has exited, unless p is a zombie.
 func (p *Process) SID() PID {
 	p.table.mu.Lock()
 	defer p.table.unlock()
-	if p.Exited() {
+	if p.group == nil {
 		return 0
 	}
 	return p.group.session.id
+}
+
+// Getpgid is getpgid(2) called by p: it returns the group of process pid, or of p
+// if pid is 0. It fails with ESRCH if there is no such process.
+func (p *Process) Getpgid(pid PID) (pgid PID, err error) {
+	err = p.askAbout("getpgid", pid, func(q *Process) { pgid = q.group.id })
+	return pgid, err
+}
+
+// Getsid is getsid(2) called by p: it returns the session of process pid, or of p
+// if pid is 0. It fails with ESRCH if there is no such process.
+func (p *Process) Getsid(pid PID) (sid PID, err error) {
+	err = p.askAbout("getsid", pid, func(q *Process) { sid = q.group.session.id })
+	return sid, err
+}
+
+func (p *Process) askAbout(name string, pid PID, look func(*Process)) error {
+	return p.call(name, func() error {
+		q := p.table.processes[cmp.Or(pid, p.pid)]
+		if q == nil {
+			return fmt.Errorf("there is no process %d: %w", pid, syscall.ESRCH)
+		}
+		look(q)
+		return nil
+	})
 }
 
 // Orphaned reports whether p's group is orphaned: no member has a parent in
@@ -121,7 +147,7 @@ func (p *Process) Setpgid(pid, pgid PID) error {
 	})
 }
 
-func (p *Process) leadsSession() bool { return p.group.session.leader == p }
+func (p *Process) leadsSession() bool { return p.group.session.id == p.pid }
 
 // newSession returns the first, still empty, group of a session led by p.
 func (p *Process) newSession() *group {
@@ -183,17 +209,18 @@ func (p *Process) leave() {
 	}
 }
 
-// anchored reports whether p keeps its group from being orphaned.
-func (p *Process) anchored() bool {
+// parentCanControl reports whether p's parent is in another group of its session.
+// While p lives, that keeps its group from being orphaned.
+func (p *Process) parentCanControl() bool {
 	return p.parent != nil && p.parent.group != p.group && p.parent.group.session == p.group.session
 }
 
 // countTie adds p's tie to its parent to the counts (+1), or takes it out (-1).
 func (p *Process) countTie(delta int) {
-	if p.parent == nil {
+	if p.parent == nil || p.zombie {
 		return
 	}
-	if p.anchored() {
+	if p.parentCanControl() {
 		p.group.anchors += delta
 	}
 	b := brood{p.parent, p.group}

@@ -11,6 +11,7 @@ type Process struct {
 	table    *Table
 	pid      PID
 	onSignal func(*Process, Delivery)
+	started  bool // made by Table.Start
 
 	// Written under table.mu, read without it.
 	interrupts atomic.Uint64
@@ -22,12 +23,13 @@ type Process struct {
 	// Guarded by table.mu.
 	parent   *Process
 	children list
-	group    *group   // nil once exited
+	group    *group   // nil once removed from the table
 	own      *group   // the group with p's id, if there has been one
 	control  *control // see controlling
 	user     Credentials
 	execed   bool // has called exec since it was forked
 	vforked  bool // made by vfork, and has not called exec
+	zombie   bool // has exited, and is still in the table
 
 	inParent, inGroup, inControl node
 
@@ -73,7 +75,8 @@ func (p *Process) Stops() uint64 { return p.stops.Load() }
 // none. A killed process takes no more signals. It takes no lock.
 func (p *Process) Killed() Signal { return Signal(p.killed.Load()) }
 
-// Exited reports whether [Process.Exit] has been called. It takes no lock.
+// Exited reports whether [Process.Exit] or [Process.ExitAsZombie] has been called.
+// It takes no lock.
 func (p *Process) Exited() bool { return p.exited.Load() }
 
 func (p *Process) ending() bool { return p.Killed() != 0 || p.Exited() }
@@ -134,62 +137,4 @@ func (p *Process) AdoptOrphans() error {
 		p.table.reaper = p
 		return nil
 	})
-}
-
-// Exit removes p from its table. A session leader's exit frees its terminal and
-// sends SIGHUP to the foreground group. Each group that the exit orphans gets
-// SIGHUP and then SIGCONT if it has a stopped member; see
-// [Rules.OrphanHangupReachesAll]. The parent gets SIGCHLD.
-//
-// There are no zombies: exit statuses and wait(2) belong to the host. A second
-// Exit does nothing.
-func (p *Process) Exit() {
-	t := p.table
-	t.mu.Lock()
-	defer t.unlock()
-	if p.exited.Swap(true) {
-		return
-	}
-	p.interrupts.Add(1)
-	p.setStopped(false)
-	p.pending = signalSet{}
-	p.markChanged()
-	if t.reaper == p {
-		t.reaper = nil
-	}
-	if p.leadsSession() {
-		p.group.session.leaderExits()
-	}
-	p.setControl(nil)
-
-	var loosened []*group
-	reparent := func(q, parent *Process) {
-		if q.anchored() {
-			loosened = append(loosened, q.group)
-		}
-		q.setParent(parent)
-	}
-	for child := range p.children.all {
-		reparent(child, t.reaper)
-	}
-	parent := p.parent
-	reparent(p, nil)
-	p.leave()
-	p.own = nil
-	delete(t.processes, p.pid)
-
-	for _, g := range loosened {
-		// A group listed twice has no stopped member the second time.
-		if g.orphaned() && g.stopped > 0 {
-			for q := range g.members.all {
-				if q.Stopped() || t.Rules.OrphanHangupReachesAll {
-					q.post(SIGHUP)
-				}
-			}
-			g.post(SIGCONT)
-		}
-	}
-	if parent != nil {
-		parent.post(SIGCHLD)
-	}
 }

@@ -71,12 +71,13 @@ func TestSetpgidAndSetsidErrors(t *testing.T) {
 
 func TestNewlyOrphanedStoppedGroup(t *testing.T) {
 	const stopped, running = "4 SIGCONT continue,4 SIGHUP caught,4 SIGCONT caught", "5 SIGCONT caught"
-	for name, want := range map[string]string{
-		"linux":   stopped + "," + running,
-		"hpux":    "5 SIGHUP caught," + running + "," + stopped,
-		"illumos": "5 SIGHUP caught," + running + "," + stopped,
+	const everyone = "5 SIGHUP caught," + running + "," + stopped
+	sparing := Linux()
+	sparing.OrphanHangupReachesAll = false
+	for rules, want := range map[Rules]string{
+		Linux(): everyone, HPUX(): everyone, Illumos(): everyone, {}: everyone, sparing: stopped + "," + running,
 	} {
-		l := newLogin(t, systems[name])
+		l := newLogin(t, rules)
 		require.NoError(t, l.shell.SetDisposition(Catch, SIGHUP, SIGCONT))
 		first, second := l.job(), l.fork(l.shell)
 		require.NoError(t, second.Setpgid(0, first.PID()))
@@ -113,6 +114,7 @@ func TestCallsOfAnExitedProcess(t *testing.T) {
 		errOf(p.Fork(Options{})), p.Exec(), p.Setsid(), p.Setpgid(0, 0), p.Kill(1, SIGINT), p.Block(SIGINT),
 		p.SetDisposition(Catch, SIGINT), p.AdoptOrphans(), errOf(p.SignalTarget(1)), l.term.Acquire(p, true),
 		l.term.Release(p), l.term.SetForeground(p, 1), errOf(l.term.Foreground(p)), errOf(l.term.Session(p)),
+		errOf(p.Getpgid(1)), errOf(p.Getsid(1)),
 	} {
 		assert.ErrorIs(t, err, syscall.ESRCH, "call %d", i)
 	}

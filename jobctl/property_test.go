@@ -30,8 +30,12 @@ func newChaos(r *rand.Rand) *chaos {
 }
 
 func exitWhenKilled(p *Process, d Delivery) {
-	if d.Effect == Terminate {
+	switch {
+	case d.Effect != Terminate:
+	case p.PID()%2 == 0:
 		p.Exit()
+	default:
+		p.ExitAsZombie()
 	}
 }
 
@@ -48,7 +52,9 @@ func (c *chaos) step(r *rand.Rand) {
 	}
 	fork := func() { _, _ = p.Fork(Options{PID: id()}) }
 	ops := []func(){
-		fork, fork, fork, fork, p.Exit, term.Hangup, term.LastClose,
+		fork, fork, fork, fork, p.Exit, p.ExitAsZombie, term.Hangup, term.LastClose,
+		func() { _ = p.Reap() },
+		func() { _, _ = p.Getsid(id()) },
 		func() { _, _ = p.Vfork(Options{PID: id()}) },
 		func() { _ = p.Exec() },
 		func() { _ = p.Setsid() },
@@ -75,14 +81,21 @@ func (c *chaos) step(r *rand.Rand) {
 func (c *chaos) violation() error {
 	t := &c.table
 	groups, sessions, broods := map[PID]*group{}, map[PID]*session{}, map[brood]int{}
+	living := 0
 	for _, p := range t.processes {
 		if err := c.processViolation(p); err != nil {
 			return fmt.Errorf("process %d: %w", p.pid, err)
 		}
 		groups[p.group.id], sessions[p.group.session.id] = p.group, p.group.session
-		if p.parent != nil {
+		if p.Exited() {
+			continue
+		}
+		if living++; p.parent != nil {
 			broods[brood{p.parent, p.group}]++
 		}
+	}
+	if living != t.Len() {
+		return fmt.Errorf("%d processes live, but Len is %d", living, t.Len())
 	}
 	if !maps.Equal(groups, t.groups) || !maps.Equal(sessions, t.sessions) || !maps.Equal(broods, t.broods) {
 		return fmt.Errorf("the indexes do not match the processes")
@@ -96,7 +109,7 @@ func (c *chaos) violation() error {
 			if p.Stopped() {
 				stopped++
 			}
-			if q := p.parent; q != nil && q.PGID() != id && q.SID() == p.SID() {
+			if q := p.parent; q != nil && !p.Exited() && q.PGID() != id && q.SID() == p.SID() {
 				anchors++
 			}
 		}
@@ -121,8 +134,10 @@ func (c *chaos) violation() error {
 func (c *chaos) processViolation(p *Process) error {
 	term := p.Terminal()
 	switch {
-	case p.ending():
-		return fmt.Errorf("is dead but listed")
+	case p.ending() != p.Zombie():
+		return fmt.Errorf("is dead but listed, or a zombie but alive")
+	case p.Zombie() && (term != nil || p.Stopped() || !p.children.empty() || p.parent == nil && !p.started):
+		return fmt.Errorf("is a zombie with a terminal, a stop or children, or with nobody to reap it")
 	case !slices.Contains(slices.Collect(p.group.members.all), p):
 		return fmt.Errorf("is missing from its group")
 	case p.parent != nil && (p.parent.Exited() || !slices.Contains(slices.Collect(p.parent.children.all), p)):
@@ -142,12 +157,13 @@ func (c *chaos) finish(t *testing.T, r *rand.Rand) {
 	for _, i := range r.Perm(chaosIDs) {
 		if p := c.table.Lookup(PID(i + 1)); p != nil {
 			p.Exit()
+			_ = p.Reap() // if it was a zombie
 			require.Equal(t, []any{(*Process)(nil), list{}, node{}, node{}, node{}, 0},
 				[]any{p.parent, p.children, p.inParent, p.inGroup, p.inControl, len(p.watchers)})
 		}
 		require.NoError(t, c.violation())
 	}
-	require.Zero(t, c.table.Len())
+	require.Empty(t, c.table.processes)
 	require.Nil(t, c.table.reaper)
 	for _, term := range c.terms {
 		require.Nil(t, term.control.Load())

@@ -20,9 +20,9 @@ type Rules struct {
 	ExitRevokes bool
 
 	// OrphanHangupReachesAll sends the SIGHUP of a newly orphaned group to every
-	// member, as POSIX requires. Otherwise only the stopped members get it, as
-	// measured on Linux 6.18.44. SIGCONT goes to all either way. This switch is
-	// read from [Table.Rules], since it applies with or without a terminal.
+	// member, as POSIX requires and Linux does. Otherwise only the stopped members
+	// get it. SIGCONT goes to all either way. This switch is read from
+	// [Table.Rules], since it applies with or without a terminal.
 	OrphanHangupReachesAll bool
 
 	// VforkHoldsSignals treats a child of vfork that has not called exec as if
@@ -67,7 +67,10 @@ type Rules struct {
 // Linux returns the rules of a Linux pseudo-terminal. For those of a serial line,
 // set CloseReleases and ExitRevokes.
 func Linux() Rules {
-	return Rules{HangupContinues: true, HangupReleases: true, ForegroundByPID: true, OrphanIsENOTTY: true}
+	return Rules{
+		OrphanHangupReachesAll: true, HangupContinues: true, HangupReleases: true,
+		ForegroundByPID: true, OrphanIsENOTTY: true,
+	}
 }
 
 // HPUX returns the rules of termio(7) in HP-UX 9 and 11i.

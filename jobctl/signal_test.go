@@ -1,6 +1,7 @@
 package jobctl
 
 import (
+	"fmt"
 	"sync"
 	"syscall"
 	"testing"
@@ -186,4 +187,10 @@ func TestDeliveriesQueueInOrderBehindABusyCallback(t *testing.T) {
 	close(release)
 	wg.Wait()
 	assert.Equal(t, []Effect{Stop, Stop, Continue}, got)
+}
+
+func TestEnumsPrintTheirNames(t *testing.T) {
+	assert.Equal(t, "read write modify modify foreground operation 4", fmt.Sprint(Read, Write, Modify, ModifyForeground, Op(4)))
+	assert.Equal(t, "default ignore catch disposition 3", fmt.Sprint(Default, Ignore, Catch, Disposition(3)))
+	assert.Equal(t, "caught stop continue terminate effect 0", fmt.Sprint(Caught, Stop, Continue, Terminate, Effect(0)))
 }

@@ -13,8 +13,10 @@ type PID int32
 // A Table is the set of processes of one system. The zero Table is empty,
 // follows Linux, and is ready to use. It must not be copied after first use.
 type Table struct {
-	// Rules supplies the switches that concern no terminal, which say so. Set it
-	// before the first Start.
+	// Rules are the system's rules. A table reads only OrphanHangupReachesAll; the
+	// other switches act through each [Terminal]. If Rules is wholly zero, the table
+	// follows [Linux]. Set it before the first Start, or let package tty do that:
+	// see its Dialect.NewTable.
 	Rules Rules
 
 	// mu guards the fields below, and every Process, group, session and control
@@ -25,9 +27,17 @@ type Table struct {
 	sessions  map[PID]*session // those that have members
 	broods    map[brood]int    // how many children a parent has in a group
 	reaper    *Process
+	zombies   int
 	lastPID   PID
 	calls     []func()   // due when mu is released
 	changed   []*Process // whose watchers are due
+}
+
+func (t *Table) rules() Rules {
+	if t.Rules == (Rules{}) {
+		return Linux()
+	}
+	return t.Rules
 }
 
 // Options describe a new process.
@@ -55,22 +65,23 @@ func (t *Table) Start(o Options) (*Process, error) {
 	if err != nil {
 		return nil, fmt.Errorf("jobctl: start: %w", err)
 	}
+	p.started = true
 	p.join(p.newSession())
 	return p, nil
 }
 
-// Lookup returns the process with the given id, or nil.
+// Lookup returns the process with the given id, which may be a zombie, or nil.
 func (t *Table) Lookup(pid PID) *Process {
 	t.mu.Lock()
 	defer t.unlock()
 	return t.processes[pid]
 }
 
-// Len returns the number of processes that have not exited.
+// Len returns the number of processes that have not exited. Zombies do not count.
 func (t *Table) Len() int {
 	t.mu.Lock()
 	defer t.unlock()
-	return len(t.processes)
+	return len(t.processes) - t.zombies
 }
 
 // create enters a process that has no group or parent yet.

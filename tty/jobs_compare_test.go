@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/softty/softty/jobctl"
 )
 
 var jobScenarios = flag.Uint64("job-scenarios", 20, "how many random job-control scenarios to compare with the kernel")
@@ -23,20 +25,23 @@ const (
 	jobStarted = jobLogin + "sh fork job; job setpgid 0 0; job default TTOU;"
 )
 
-// orphanHangupProbe remembers the answer of kernelHangsUpWholeOrphan.
-var orphanHangupProbe *bool
+// orphanProbe remembers the answer of kernelSparesRunningOrphans.
+var orphanProbe *bool
 
-// kernelHangsUpWholeOrphan reports whether the running members of a newly orphaned
-// group get SIGHUP. POSIX and exit(3) say they do, and Linux 6.18.44 was measured
-// to spare them, so the model is set to whichever this kernel does.
-func kernelHangsUpWholeOrphan(t *testing.T) bool {
-	if orphanHangupProbe == nil {
+// kernelSparesRunningOrphans reports whether this kernel sends a newly orphaned
+// group's SIGHUP to its stopped members alone. Linux sends it to all of them, as
+// POSIX says, but some modified kernels do not. Only a kernel that is seen to spare
+// the running member is compared with a model that does the same.
+func kernelSparesRunningOrphans(t *testing.T) bool {
+	if orphanProbe == nil {
 		k := newJobKernel(t)
-		k.play(jobStarted + "job catch HUP; job fork kid; sh kill kid STOP; sh exit => kid caught [SIGHUP]")
-		orphanHangupProbe = new(len(k.steps[len(k.steps)-1].want["job"].Caught) > 0)
-		t.Logf("running members of an orphaned group get SIGHUP: %v", *orphanHangupProbe)
+		k.play(jobStarted + "job catch HUP CONT; job fork kid; sh kill kid STOP; sh exit => kid caught [SIGHUP SIGCONT]")
+		orphanProbe = new(slices.Equal(k.steps[len(k.steps)-1].want["job"].Caught, []jobctl.Signal{jobctl.SIGCONT}))
+		if *orphanProbe {
+			t.Log("this kernel departs from Linux: it spares an orphaned group's running members the SIGHUP")
+		}
 	}
-	return *orphanHangupProbe
+	return *orphanProbe
 }
 
 func TestAccessTableMatchesKernel(t *testing.T) {
@@ -236,6 +241,13 @@ func randomJobStep(r *rand.Rand, k *jobKernel) string {
 	switch {
 	case v.State == "stopped":
 		return "init kill " + who + " " + pick("CONT", "HUP", "TSTP", "TTIN")
+	case v.State == "zombie":
+		for _, name := range append(names, "init") {
+			if k.pidOf(name) == v.Parent && views[name].State != "stopped" {
+				return name + " " + pick("reap "+who, "setpgid "+who+" "+id, "setpgid "+who+" 0", "getsid "+who)
+			}
+		}
+		return ""
 	case !v.alive():
 		return ""
 	}
@@ -244,7 +256,7 @@ func randomJobStep(r *rand.Rand, k *jobKernel) string {
 		pick("catch", "ignore", "block", "unblock") + " " + pick("HUP", "CONT", "TTIN", "TTOU"),
 		pick("block", "unblock") + " TSTP", "open " + pick("tty", "b", "b noctty"),
 		pick("read", "write", "TCFLSH"), pick("TIOCGPGRP", "TIOCGSID"), "TIOCSPGRP " + id, "TIOCSPGRP " + who,
-		pick("TIOCSCTTY", "TIOCSCTTY 1", "TIOCNOTTY"),
+		pick("TIOCSCTTY", "TIOCSCTTY 1", "TIOCNOTTY"), pick("getpgid", "getsid") + " " + id,
 	}
 	for i := range steps {
 		steps[i] = who + " " + steps[i]
@@ -266,7 +278,7 @@ func randomJobStep(r *rand.Rand, k *jobKernel) string {
 		return k.pidOf(name) == v.Parent && views[name].State == "stopped"
 	})
 	if len(names) > 3 && !parentStopped {
-		steps = append(steps, who+" exit")
+		steps = append(steps, who+" "+pick("exit", "zombie", "zombie"))
 	}
 	return pick(steps...)
 }

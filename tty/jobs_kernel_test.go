@@ -45,6 +45,8 @@ type puppet struct {
 	file        uintptr
 	call        *jobStep // in progress
 	view        jobView
+	execed      bool
+	lingers     bool // as a zombie, until a step reaps it
 	reaped      bool
 }
 
@@ -198,6 +200,7 @@ func (k *jobKernel) begin(p *puppet, s *jobStep) {
 		k.puppets[s.words[0]] = &puppet{pid: int(reply.result), socket: pair[0], file: p.file}
 	case "exec": // cat answers any call by sending it back, which reads as success
 		path := testenv.Program(k.t, "cat")
+		p.execed = true
 		for _, pair := range k.sockets {
 			if pair[0] == p.socket {
 				k.must(p, unix.SYS_DUP3, nil, uintptr(pair[1]), 0)
@@ -209,12 +212,34 @@ func (k *jobKernel) begin(p *puppet, s *jobStep) {
 		k.send(p, puppetCall(unix.SYS_EXECVE, data, puppetData()+16, puppetData(), puppetData()+8))
 	case "exit":
 		m = puppetCall(unix.SYS_EXIT_GROUP, nil)
+	case "zombie":
+		if p.lingers = true; p.execed { // cat exits at the end of its input
+			p.call = s
+			require.NoError(k.t, unix.Shutdown(p.socket, unix.SHUT_WR))
+			return
+		}
+		m = puppetCall(unix.SYS_EXIT_GROUP, nil)
+	case "reap":
+		m = puppetCall(unix.SYS_WAIT4, nil, uintptr(s.ids[0]))
+	case "reuse":
+		// This is struct clone_args, followed by the id that its set_tid points to.
+		const exitSignal, setTID, setTIDSize, size = 4, 8, 9, 10
+		args := [size + 1]uint64{exitSignal: uint64(unix.SIGCHLD), setTID: uint64(puppetData() + 8*size), setTIDSize: 1, size: uint64(s.ids[0])}
+		m = puppetCall(unix.SYS_CLONE3, args, puppetData(), 8*size)
+		m.childSocket = ^uintptr(0) // with no socket, the child exits
+		if k.syscall(p, m).errno == 0 {
+			m = puppetCall(unix.SYS_WAIT4, nil, uintptr(s.ids[0]))
+		}
+	case "getpgid":
+		m = puppetCall(unix.SYS_GETPGID, nil, uintptr(s.ids[0]))
+	case "getsid":
+		m = puppetCall(unix.SYS_GETSID, nil, uintptr(s.ids[0]))
 	case "setsid":
 		m = puppetCall(unix.SYS_SETSID, nil)
 	case "setpgid":
 		m = puppetCall(unix.SYS_SETPGID, nil, uintptr(s.ids[0]), uintptr(s.ids[1]))
 	case "kill":
-		require.True(k.t, k.owns(s.ids[0]), "%s: not a live puppet or a group of them", s.text)
+		require.True(k.t, k.owns(s.ids[0]), "%s: not an unreaped puppet or a group of them", s.text)
 		m = puppetCall(unix.SYS_KILL, nil, uintptr(s.ids[0]), uintptr(s.signals[0]))
 	case "unprivileged":
 		m = puppetCall(unix.SYS_CAPSET, uint32(unix.LINUX_CAPABILITY_VERSION_3), puppetData(), puppetData()+8)
@@ -256,7 +281,7 @@ func (k *jobKernel) begin(p *puppet, s *jobStep) {
 
 func (k *jobKernel) owns(id int) bool {
 	for _, p := range k.puppets {
-		if p.view.alive() && (id == p.pid || id == -p.view.Group) {
+		if (p.view.alive() || p.view.State == "zombie") && (id == p.pid || id == -p.view.Group) {
 			return true
 		}
 	}

@@ -43,7 +43,9 @@ func replayJobs(t *testing.T, k *jobKernel) {
 		user.Effective = 0
 	}
 	rules := jobctl.Linux()
-	rules.OrphanHangupReachesAll = kernelHangsUpWholeOrphan(t)
+	if kernelSparesRunningOrphans(t) {
+		rules.OrphanHangupReachesAll = false
+	}
 	synctest.Test(t, func(t *testing.T) {
 		m := &jobModel{t: t, pidOf: k.pidOf, terms: map[string]*tty.Terminal{}, procs: map[string]*modelProcess{}}
 		m.table.Rules = rules
@@ -112,7 +114,7 @@ func (m *jobModel) onLine(s *jobStep, index int) {
 
 func (m *jobModel) run(p *modelProcess, s *jobStep) {
 	arg := slices.Clone(s.arg)
-	err := m.call(p, s, arg)
+	id, err := m.call(p, s, arg)
 	// A process that stops itself learns the result when it is continued.
 	changed := make(chan struct{}, 1)
 	defer p.Watch(func() {
@@ -131,13 +133,13 @@ func (m *jobModel) run(p *modelProcess, s *jobStep) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if errno, ok := errors.AsType[syscall.Errno](err); ok || err == nil || errors.Is(err, io.EOF) {
-		p.view.Result = s.result(errno, arg)
+		p.view.Result = s.result(errno, int(id), arg)
 	} else {
 		p.view.Result = err.Error()
 	}
 }
 
-func (m *jobModel) call(p *modelProcess, s *jobStep, arg []byte) (err error) {
+func (m *jobModel) call(p *modelProcess, s *jobStep, arg []byte) (id jobctl.PID, err error) {
 	switch s.verb {
 	case "fork":
 		var child *modelProcess
@@ -148,6 +150,19 @@ func (m *jobModel) call(p *modelProcess, s *jobStep, arg []byte) (err error) {
 		err = p.Exec()
 	case "exit":
 		p.Exit()
+	case "zombie":
+		p.ExitAsZombie()
+	case "reap":
+		err = m.procs[s.words[0]].Reap()
+	case "reuse":
+		var child *jobctl.Process
+		if child, err = p.Fork(jobctl.Options{PID: jobctl.PID(s.ids[0])}); err == nil {
+			child.Exit()
+		}
+	case "getpgid":
+		id, err = p.Getpgid(jobctl.PID(s.ids[0]))
+	case "getsid":
+		id, err = p.Getsid(jobctl.PID(s.ids[0]))
 	case "setsid":
 		err = p.Setsid()
 	case "setpgid":
@@ -181,7 +196,7 @@ func (m *jobModel) call(p *modelProcess, s *jobStep, arg []byte) (err error) {
 	default:
 		err = p.file.Ioctl(s.request, arg)
 	}
-	return err
+	return id, err
 }
 
 func (m *jobModel) views() map[string]jobView {
@@ -199,6 +214,8 @@ func (m *jobModel) views() map[string]jobView {
 
 func (m *jobModel) describe(p *modelProcess) jobView {
 	switch {
+	case p.Zombie():
+		return jobView{State: "zombie", Parent: int(p.Parent().PID()), Group: int(p.PGID()), Session: int(p.SID())}
 	case p.Killed() != 0:
 		return jobView{State: "killed by " + p.Killed().String()}
 	case p.Exited():

@@ -4,6 +4,7 @@ package tty_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -31,11 +32,18 @@ func (k *jobKernel) number(s string, base int) uint64 {
 	return n
 }
 
-func (k *jobKernel) inspect(p *puppet) procState {
-	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", p.pid))
+// inspect returns false if p has been reaped.
+func (k *jobKernel) inspect(p *puppet) (procState, bool) {
+	stat, statErr := os.ReadFile(fmt.Sprintf("/proc/%d/stat", p.pid))
+	status, statusErr := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.pid))
+	err := errors.Join(statErr, statusErr)
+	if p.lingers && (errors.Is(err, unix.ENOENT) || errors.Is(err, unix.ESRCH)) {
+		return procState{}, false
+	}
 	require.NoError(k.t, err)
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.pid))
-	require.NoError(k.t, err)
+	if !bytes.Contains(status, []byte("\nThreads:\t1\n")) {
+		return procState{state: 'X'}, true // it is being reaped, and its ids are gone
+	}
 	fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
 	column := func(n int) uint64 { return k.number(fields[n-3], 10) } // as numbered in proc_pid_stat(5)
 	row := func(name string) uint64 {
@@ -46,7 +54,7 @@ func (k *jobKernel) inspect(p *puppet) procState {
 	return procState{
 		state: fields[0][0], parent: column(4), group: column(5), session: column(6), tty: column(7), status: column(52),
 		pending: row("ShdPnd"), blocked: row("SigBlk"), switches: row("voluntary_ctxt_switches"),
-	}
+	}, true
 }
 
 // scan collects the puppets' messages and states. It returns nil if one is busy.
@@ -56,9 +64,13 @@ func (k *jobKernel) scan() map[*puppet]procState {
 		if p.reaped {
 			continue
 		}
-		st := k.inspect(p)
+		st, exists := k.inspect(p)
+		if !exists {
+			p.reaped, p.view = true, jobView{State: "exited"}
+			return nil
+		}
 		for m, ok := k.receive(p); ok; m, ok = k.receive(p) {
-			p.view.Result = p.call.result(syscall.Errno(m.errno), m.data[:])
+			p.view.Result = p.call.result(syscall.Errno(m.errno), int(m.result), m.data[:])
 			if p.call.verb == "open" && m.errno == 0 {
 				p.file = m.result
 			}
@@ -89,17 +101,17 @@ func (k *jobKernel) settle() map[string]jobView {
 	views := map[string]jobView{}
 	for name, p := range k.puppets {
 		if st, ok := states[p]; ok {
-			p.view = k.describe(p.view, st)
+			p.view = k.describe(p, st)
 		}
 		if name != "init" {
 			views[name] = p.view
 		}
 		p.view.Caught, p.view.Result = nil, ""
 	}
-	// The model has no zombies, and a zombie keeps its group alive.
+	// Process.Exit leaves no zombie, and a zombie would keep its group alive.
 	for p, st := range states {
 		for parent, parentState := range states {
-			if st.state == 'Z' && parent.pid == int(st.parent) && parentState.state == 'S' {
+			if st.state == 'Z' && !p.lingers && parent.pid == int(st.parent) && parentState.state == 'S' {
 				k.must(parent, unix.SYS_WAIT4, nil, uintptr(p.pid))
 				p.reaped = true
 			}
@@ -108,15 +120,17 @@ func (k *jobKernel) settle() map[string]jobView {
 	return views
 }
 
-func (k *jobKernel) describe(old jobView, st procState) jobView {
+func (k *jobKernel) describe(p *puppet, st procState) jobView {
 	switch status := syscall.WaitStatus(st.status); {
+	case st.state == 'Z' && p.lingers:
+		return jobView{State: "zombie", Parent: int(st.parent), Group: int(st.group), Session: int(st.session)}
 	case st.state == 'Z' && status.Signaled():
 		return jobView{State: "killed by " + unix.SignalName(status.Signal())}
 	case st.state == 'Z':
 		return jobView{State: "exited"}
 	}
 	v := jobView{
-		State: map[byte]string{'S': "running", 'T': "stopped"}[st.state], Caught: old.Caught, Result: old.Result,
+		State: map[byte]string{'S': "running", 'T': "stopped"}[st.state], Caught: p.view.Caught, Result: p.view.Result,
 		Parent: int(st.parent), Group: int(st.group), Session: int(st.session),
 	}
 	for name, term := range k.ptys {

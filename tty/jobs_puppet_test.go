@@ -7,6 +7,8 @@ import (
 	"syscall"
 	"unsafe"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/softty/softty/jobctl"
 )
 
@@ -56,7 +58,7 @@ func forkPuppet(socket uintptr) (uintptr, syscall.Errno) {
 		}
 		m.result, _, errno = syscall.RawSyscall6(m.trap, m.args[0], m.args[1], m.args[2], m.args[3], 0, 0)
 		m.errno = uintptr(errno)
-		if m.trap == syscall.SYS_CLONE && m.result == 0 {
+		if (m.trap == syscall.SYS_CLONE || m.trap == unix.SYS_CLONE3) && m.result == 0 {
 			puppetMemory.socket = m.childSocket
 		} else {
 			puppetTransfer(syscall.SYS_WRITE, m)

@@ -24,6 +24,9 @@ import (
 // init, which adopts orphans, and the terminals a and b.
 //
 //	P fork NAME | exec | exit | setsid | setpgid ID ID | kill ID SIG | unprivileged
+//	P zombie | reap NAME        exit is reaped at once; zombie waits for reap
+//	P getpgid ID | getsid ID
+//	P reuse ID                  forks a child with that id, which exits and is reaped
 //	P default|ignore|catch|block|unblock SIG...
 //	P open a|b|tty [noctty]     later calls use this file, which is non-blocking
 //	P read | write | REQUEST [ID]
@@ -61,11 +64,14 @@ func (v *jobView) catch(sig jobctl.Signal) {
 	v.Caught = slices.Compact(v.Caught) // whether two merge depends on the scheduler
 }
 
-// result describes the end of the step's call, given its argument afterwards.
-func (s *jobStep) result(errno syscall.Errno, arg []byte) string {
+// result describes the end of the step's call, given what it returned and its
+// argument afterwards.
+func (s *jobStep) result(errno syscall.Errno, returned int, arg []byte) string {
 	switch {
 	case errno != 0:
 		return unix.ErrnoName(errno)
+	case s.verb == "getpgid" || s.verb == "getsid":
+		return fmt.Sprint("ok ", returned)
 	case s.request == unix.TIOCGPGRP || s.request == unix.TIOCGSID:
 		return fmt.Sprint("ok ", binary.NativeEndian.Uint32(arg))
 	}
