@@ -168,6 +168,30 @@ func TestManualControllingTerminal(t *testing.T) {
 	})
 }
 
+func TestManualGroupsAndSessions(t *testing.T) {
+	manualEach(t, manualSystemV, func(l *manualLogin) {
+		child, err := l.job.Fork(jobctl.Options{})
+		l.ok(err)
+		session, err := l.devTTY(child).Session()
+		l.ok(err)
+		assert.Equal(l, l.shell.PID(), session, "a child joins its parent's session")
+
+		l.ok(child.Setsid())
+		assert.Nil(l, child.Terminal())
+		assert.ErrorIs(l, l.job.Setpgid(0, child.PID()), syscall.EPERM, "a group lies within one session")
+		assert.ErrorIs(l, l.shellFile.SetForeground(child.PID()), syscall.EPERM)
+	})
+}
+
+func TestManualOnlyTheFirstTerminalControls(t *testing.T) {
+	manualEach(t, manualAll, func(l *manualLogin) {
+		second := newRig(l.T, tty.Config{Dialect: l.term.Dialect()}, "")
+		_, err := second.term.Open(l.shell, 0)
+		l.ok(err)
+		assert.Same(l, l.term, l.devTTY(l.shell).Terminal())
+	})
+}
+
 func TestManualAccessControl(t *testing.T) {
 	callers := map[string]func(*manualLogin){
 		"catching": func(*manualLogin) {},
