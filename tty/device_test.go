@@ -373,3 +373,23 @@ func TestFullQueueWaitsOrOverruns(t *testing.T) {
 	assert.Equal(t, outcome{data: "89\n"}, readOnce(r.f))
 	assert.EqualValues(t, 257, r.term.Dropped().Input)
 }
+
+// A kernel pty keeps each of these for the next open.
+func TestLastCloseLeavesNothingPending(t *testing.T) {
+	for _, keys := range []string{"line\rpart", "\x16", "\\", "\x13"} {
+		inDialects(t, everyDialect, tty.Config{}, "-echo iexten lnext ^V kill ^U", func(r rig) {
+			attr := r.term.Attr()
+			r.press(keys)
+			r.ok(r.f.Flow(termios.TCOOFF))
+			r.ok(r.f.SetExclusive(true))
+			r.ok(r.f.Close())
+
+			r.f = r.open(tty.NonBlock)
+			r.ok(r.f.SetAttr(termios.Now, attr))
+			r.print("x")
+			assert.Equal(r, "x", r.screen(), "%q", keys)
+			r.press("\x15\r")
+			assert.Equal(r, outcome{data: "\n"}, readOnce(r.f), "%q", keys)
+		})
+	}
+}

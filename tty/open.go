@@ -125,7 +125,7 @@ func (f *File) Close() error {
 		}
 		if t.opens--; t.opens == 0 {
 			if !f.desc.relayed {
-				t.ld.Flush(termios.TCIFLUSH)
+				t.discardInput()
 			}
 			jobs = t.lastClose()
 		}
@@ -139,6 +139,17 @@ func (f *File) Close() error {
 		jobs.LastClose()
 	}
 	return err
+}
+
+// discardInput leaves nothing of what was typed for the next program. A pending
+// LNEXT outlasts a flush, but not a change of ICANON.
+func (t *Terminal) discardInput() {
+	t.ld.Flush(termios.TCIFLUSH)
+	a := t.ld.Attr()
+	for range 2 {
+		a.Lflag ^= termios.ICANON
+		t.ld.SetAttr(a)
+	}
 }
 
 func (c *call) drainAtClose() error {
