@@ -44,6 +44,7 @@ func TestHistoricNumbers(t *testing.T) {
 			"TIOCSTART": 0x746e, "TIOCSTOP": 0x746f, "TIOCNOTTY": 0x7471, "TIOCGLTC": 0x7474, "TIOCSLTC": 0x7475,
 			"TIOCCDTR": 0x7478, "TIOCSDTR": 0x7479, "TIOCLGET": 0x747c, "TIOCLSET": 0x747d,
 			"TIOCLBIC": 0x747e, "TIOCLBIS": 0x747f, "TIOCSCTTY": 0x7484, "FIONREAD": 0x4004667f,
+			"TIOCOUTQ": 0x7473, "TIOCCBRK": 0x747a, "TIOCSBRK": 0x747b,
 		}},
 	} {
 		want, got := make(map[string]uint32), make(map[string]uint32)

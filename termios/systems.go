@@ -81,6 +81,7 @@ var illumosABI = newABI(ABI{
 		TIOCGPGRP: groupt + 20, TIOCSPGRP: groupt + 21, TIOCGSID: groupt + 22, TIOCSTI: groupt + 23,
 		TIOCMSET: groupt + 26, TIOCMBIS: groupt + 27, TIOCMBIC: groupt + 28, TIOCMGET: groupt + 29,
 		TIOCNOTTY: groupt + 113, TIOCSCTTY: groupt + 132,
+		TIOCOUTQ: groupt + 115, TIOCCBRK: groupt + 122, TIOCSBRK: groupt + 123,
 		FIONREAD: 0x4004667f,
 
 		// ttcompat
