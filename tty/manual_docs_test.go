@@ -6,6 +6,7 @@ import (
 	"path"
 	"regexp"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -19,20 +20,39 @@ func TestManualConformancePageCitesRealTests(t *testing.T) {
 	module := os.DirFS("..")
 	files, err := fs.Glob(module, "*/*_test.go")
 	require.NoError(t, err)
-	declaration, exists := regexp.MustCompile(`(?m)^func (Test\w+)\(`), map[string]bool{}
+	declaration, code := regexp.MustCompile(`(?ms)^func (Test\w+)\((.*?)^}`), map[string]string{}
 	for _, file := range files {
 		source, err := fs.ReadFile(module, file)
 		require.NoError(t, err)
-		for _, match := range declaration.FindAllSubmatch(source, -1) {
-			exists[path.Dir(file)+"."+string(match[1])] = true
+		for _, match := range declaration.FindAllStringSubmatch(string(source), -1) {
+			code[path.Dir(file)+"."+match[1]] = match[2]
 		}
 	}
 
+	// How a test selects the system of each heading: by name, or through a list.
+	const all, systemV = `manualAll|everyDialect|guestDialects|withEachGuest`, `manualSystemV|manualPOSIX|range abis`
+	selects := map[string]string{
+		"HP-UX":           `(?i)hpux|` + systemV + "|" + all,
+		"illumos":         `(?i)illumos|` + systemV + "|" + all,
+		"Seventh Edition": `(?i)v7|` + all,
+	}
 	page, err := fs.ReadFile(module, "docs/conformance.md")
 	require.NoError(t, err)
-	cited := regexp.MustCompile("`([\\w.]*Test\\w+)`").FindAllSubmatch(page, -1)
-	require.NotEmpty(t, cited)
-	for _, match := range cited {
-		assert.True(t, exists[string(match[1])], "docs/conformance.md cites %s, which does not exist", match[1])
+	citation := regexp.MustCompile("`([\\w.]*Test\\w+)`")
+	for section := range strings.SplitSeq(string(page), "\n## ") {
+		system := regexp.MustCompile("")
+		for heading, pattern := range selects {
+			if strings.HasPrefix(section, heading) {
+				system = regexp.MustCompile(pattern)
+				require.Regexp(t, citation, section)
+				delete(selects, heading)
+			}
+		}
+		for _, match := range citation.FindAllStringSubmatch(section, -1) {
+			if body, ok := code[match[1]]; assert.True(t, ok, "%s does not exist", match[1]) {
+				assert.True(t, system.MatchString(body), "%s does not select its system: %v", match[1], system)
+			}
+		}
 	}
+	assert.Empty(t, selects, "the page lacks these headings")
 }
