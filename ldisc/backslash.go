@@ -31,11 +31,15 @@ func (d *Discipline) backslashAt(i int) bool { return i >= 0 && d.in.line()[i] =
 func (d *Discipline) backslashQuoted(key byte) (Action, bool) {
 	rule := d.dialect.BackslashQuotes
 	c := key
+	edits := d.is(key, termios.VERASE) || d.is(key, termios.VERASE2) || d.is(key, termios.VKILL)
 	switch {
-	case d.is(key, termios.VERASE), d.is(key, termios.VERASE2), d.is(key, termios.VKILL):
-	case d.is(key, termios.VEOF) && rule == BackslashLast:
-		return d.endLine(key), true
-	case d.is(key, termios.VEOF):
+	case edits || d.is(key, termios.VEOF):
+		if !d.plan.quotesKeys {
+			return 0, false
+		}
+		if !edits && rule == BackslashLast {
+			return d.endLine(key), true
+		}
 	default:
 		var ok bool
 		if c, ok = d.unescapeCase(key); !ok {

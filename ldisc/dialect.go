@@ -29,6 +29,9 @@ type Dialect struct {
 	MaxCanon, MaxInput int
 	// Overflow says what happens at those limits.
 	Overflow Overflow
+	// FullLineDropsAll makes a line that overflows take the finished lines
+	// before it along. Otherwise only that line is dropped.
+	FullLineDropsAll bool
 	// Input is throttled above HighWater queued bytes, until fewer than
 	// LowWater remain.
 	HighWater, LowWater int

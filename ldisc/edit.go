@@ -132,10 +132,8 @@ func (d *Discipline) autoReprint() {
 // reprint echoes key, and shows the unfinished line, or everything unread, on a
 // new line.
 func (d *Discipline) reprint(key termios.Char, unread bool) {
-	if d.dialect.Rubout == RuboutReprint {
-		d.erasing = false
-	}
 	if !d.lflag(termios.ECHO) {
+		d.erasing = d.erasing && d.dialect.Rubout != RuboutReprint
 		return
 	}
 	d.closeErasure()
@@ -180,6 +178,7 @@ func (d *Discipline) retypePending() {
 	d.setLocal(termios.PENDIN, false)
 	if !d.dialect.Reprocess || !d.plan.canonical {
 		if d.lflag(termios.ECHO) {
+			d.closeErasure()
 			d.showInput(true)
 		}
 		return

@@ -46,8 +46,12 @@ func TestManualECHOPRT(t *testing.T) {
 			in: "\x01#", screen: "^A\\^A"},
 		{name: "KILL closes the run with no slash", on: "illumos", stty: "echoprt -echoke",
 			in: "ab\x7f\x15c", screen: "ab\\b^U\r\nc"},
-		{name: "REPRINT closes the run with no slash", on: "illumos", stty: "echoprt",
-			in: "ab\x7f\x12c", screen: "ab\\b^R\r\nac"},
+		{name: "REPRINT closes the run", on: "illumos", stty: "echoprt",
+			in: "ab\x7f\x12c", screen: "ab\\b/^R\r\nac"},
+		{name: "DISCARD closes the run", on: "illumos", stty: "echoprt",
+			in: "ab\x7f\x0fc", screen: "ab\\b/^O^R\r\nac"},
+		{name: "PENDIN closes the run", on: "hpux11 illumos", stty: "iexten echoprt -echoe erase #",
+			in: "ab#«stty pendin»c", screen: "ab\\b/ac"},
 	})
 }
 

@@ -36,6 +36,8 @@ func TestManualSwitches(t *testing.T) {
 			"stop undef", "\x13«write X»", "", "\x13X"},
 		{"Overflow", ldisc.HPUX11, func(d *ldisc.Dialect) { d.Overflow = ldisc.OverflowRestart },
 			"-echo", strings.Repeat("x", 512) + "ab\n", "b\n", "ab\n"},
+		{"FullLineDropsAll", ldisc.Illumos, func(d *ldisc.Dialect) { d.FullLineDropsAll = false },
+			"-echo -imaxbel", "1\n" + strings.Repeat("x", 2049) + "a\n", "a\n", "1\na\n"},
 		{"MaxCanon", ldisc.HPUX11, func(d *ldisc.Dialect) { d.MaxCanon = 2 },
 			"-echo", "abc\n", "abc\n", "\n"},
 		{"HighWater", ldisc.HPUX11, func(d *ldisc.Dialect) { d.HighWater, d.LowWater = 1, 1 },

@@ -19,12 +19,13 @@ type plan struct {
 	// NL, which is echoed as CR NL if the text is echoed.
 	plainNL, plainCR bool
 
-	canonical bool // input is edited and read by the line
-	backslash bool // a backslash quotes
-	caseOut   bool // output has the upper-case terminal's pairs
-	double    bool // a good \377 is queued twice
-	wide      bool // columns come from the width function
-	sizeMask  byte // the data bits of a character
+	canonical  bool // input is edited and read by the line
+	backslash  bool // a backslash changes the meaning of some byte after it
+	quotesKeys bool // it does so for ERASE, KILL and EOF, and not only for XCASE's pairs
+	caseOut    bool // output has the upper-case terminal's pairs
+	double     bool // a good \377 is queued twice
+	wide       bool // columns come from the width function
+	sizeMask   byte // the data bits of a character
 }
 
 // scanKind says how to find the next special byte.
@@ -40,8 +41,9 @@ func (d *Discipline) makePlan() {
 	dl, p := d.dialect, &d.plan
 	p.plainOnly = p.plainOnly || d.trace != nil
 	p.canonical = d.lflag(termios.ICANON) && !d.lflag(termios.EXTPROC)
-	p.backslash = dl.BackslashQuotes != BackslashPlain && !dl.Lacks.Backslash &&
-		(!dl.Extended.Backslash || d.lflag(termios.IEXTEN))
+	hasBackslash := dl.BackslashQuotes != BackslashPlain && !dl.Lacks.Backslash
+	p.quotesKeys = hasBackslash && (!dl.Extended.Backslash || d.lflag(termios.IEXTEN))
+	p.backslash = p.quotesKeys || hasBackslash && d.lflag(termios.XCASE)
 	p.caseOut = d.lflag(termios.XCASE) && d.oflag(termios.OPOST) && (p.canonical || dl.Case == CasePunctuation)
 	p.double = d.iflag(termios.PARMRK) && (dl.Faults.DoubleUnderIGNPAR || !d.iflag(termios.IGNPAR))
 	p.wide = d.width != nil && d.iflag(termios.IUTF8)

@@ -163,6 +163,7 @@ func (d *Discipline) discardControl(c byte) bool {
 	case key:
 		d.flushOutput()
 		if d.lflag(termios.ECHO) {
+			d.closeErasure()
 			d.echoKey(c)
 		}
 		if d.plan.canonical && d.in.lineLen() > 0 {

@@ -37,7 +37,7 @@ func (d *Discipline) remove(start int, why Action) {
 
 // afterErasing ends the echo of ERASE, WERASE or KILL.
 func (d *Discipline) afterErasing(key byte, why Action) {
-	if d.dialect.BackslashQuotes != BackslashRubbed {
+	if d.dialect.BackslashQuotes != BackslashRubbed || why != ErasedWord {
 		d.armed = false
 	}
 	if !d.lflag(termios.ECHO) {

@@ -128,7 +128,13 @@ func (d *Discipline) admit(n int) bool {
 	if d.queueFull(n) && !d.overflow(d.in.Len(), n) {
 		return false
 	}
-	return !d.plan.canonical || d.in.lineLen()+n <= d.maxCanon || d.overflow(d.in.lineLen(), n)
+	switch {
+	case !d.plan.canonical || d.in.lineLen()+n <= d.maxCanon:
+		return true
+	case d.dialect.FullLineDropsAll:
+		return d.overflow(d.in.Len(), n)
+	}
+	return d.overflow(d.in.lineLen(), n)
 }
 
 func (d *Discipline) queueFull(n int) bool {
