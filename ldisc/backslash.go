@@ -51,7 +51,9 @@ func (d *Discipline) backslashQuoted(key byte) (Action, bool) {
 	}
 
 	if rule == BackslashRubbed {
-		if start, ok := d.lastChar(); ok {
+		if last := d.in.lineLen() - 1; d.backslashAt(last) {
+			d.remove(last, Erased) // alone, though it may end a longer cluster
+		} else if start, ok := d.lastChar(); ok {
 			d.remove(start, Erased)
 		}
 		key = c

@@ -14,7 +14,14 @@ const (
 	opColumnBack                  // take one from the column, sending nothing
 	opBackToOffset                // back over a tab that began this far past a tab stop
 	opBackFromStart               // the same, this far past the line's first column
+	opEndCluster                  // nothing more joins the last character
+	opUncover                     // a byte of the character before the cursor, sending nothing
 )
+
+// silent reports whether the step only keeps track of the column.
+func (op echoOp) silent() bool {
+	return op == opNoteStart || op == opColumnBack || op == opEndCluster || op == opUncover
+}
 
 // EchoRoom returns how many more bytes of echo can be queued for the screen.
 // Input never waits for room: echo beyond it is dropped and counted. There is
@@ -79,7 +86,15 @@ func (d *Discipline) showsCaret(c byte) bool {
 // runEcho queues a step's bytes whole or not at all, and only then moves the
 // column.
 func (d *Discipline) runEcho(op echoOp, c byte) {
+	if op != opOutput && op != opLiteral && op != opUncover {
+		d.endCluster()
+	}
 	switch {
+	case op == opEndCluster:
+	case op == opUncover:
+		if d.plan.wide {
+			d.wide.uncover(c)
+		}
 	case op == opNoteStart:
 		d.startColumn = d.column
 	case op == opColumnBack:
@@ -90,8 +105,11 @@ func (d *Discipline) runEcho(op echoOp, c byte) {
 		d.put(c, d.on.Oflag)
 	case op == opLiteral, op == opOutput: // XCASE doubles only a program's backslashes
 		d.out.Push(c)
-		d.column++
-		d.partial.len = 0
+		if d.plan.wide {
+			d.column += d.wide.add([]byte{c})
+		} else {
+			d.column++
+		}
 	case op == opCaret:
 		d.out.Push('^')
 		d.out.Push(c ^ 0x40)

@@ -153,6 +153,7 @@ func (d *Discipline) showInput(unread bool) {
 		d.showFinished()
 	}
 	if d.dialect.Rubout == RuboutReprint {
+		d.endCluster()
 		d.shown, d.startColumn = d.in.lineLen(), d.column
 	}
 	d.echoKeys(d.in.line())

@@ -42,6 +42,11 @@ func (s *script) text() (p []byte) {
 	for range shape % 16 {
 		p = append(p, s.key())
 	}
+	if shape&0x70 == 0x10 {
+		for range 1 + shape%4 {
+			p = utf8.AppendRune(p, classSamples[int(s.byte())%len(classSamples)])
+		}
+	}
 	if shape >= 0xe0 {
 		p = append(p, "plain text, longer than a word"[:s.byte()%30]...)
 		p = bytes.Repeat(p, int(s.byte()))

@@ -26,10 +26,14 @@ const (
 	heldLimit = 3808
 	// heldMax bounds the echo of a single key.
 	heldMax = 4096
+	// heldFreeMax bounds the bytes of ops that steps of no cost can take up.
+	heldFreeMax = 64 << 10
 )
 
 func (op echoOp) cost(c byte) int32 {
 	switch {
+	case op == opEndCluster, op == opUncover:
+		return 0 // Linux has no such step
 	case op == opOutput && c != 0xff:
 		return 1
 	case op == opBackToOffset, op == opBackFromStart:
@@ -37,6 +41,8 @@ func (op echoOp) cost(c byte) int32 {
 	}
 	return 2
 }
+
+func (h *heldEcho) waiting() bool { return h.ops.Len() > 0 }
 
 func (h *heldEcho) pop() (echoOp, byte) {
 	op, c := echoOp(h.ops.Bytes()[0]), h.ops.Bytes()[1]
@@ -53,7 +59,7 @@ func (h *heldEcho) reset() {
 // beginEcho decides whether the echo of a batch must be held.
 func (d *Discipline) beginEcho(batch []byte) {
 	d.held.active = d.dialect.HoldEcho &&
-		(d.plan.plainOnly || d.flow.stopped || d.held.cost > 0 || d.mayInterrupt(batch))
+		(d.plan.plainOnly || d.flow.stopped || d.held.waiting() || d.mayInterrupt(batch))
 }
 
 // mayInterrupt reports whether a batch could stop or flush its own echo.
@@ -73,6 +79,9 @@ func (d *Discipline) mayInterrupt(batch []byte) bool {
 
 func (d *Discipline) holdEcho(op echoOp, c byte) {
 	h := &d.held
+	if op.cost(c) == 0 && h.ops.Len() >= heldFreeMax {
+		return
+	}
 	h.ops.Push(byte(op))
 	h.ops.Push(c)
 	h.cost += op.cost(c)
@@ -101,12 +110,12 @@ func (d *Discipline) endEcho() {
 // releaseEcho sends the held echo or, while output is stopped, trims it.
 func (d *Discipline) releaseEcho() {
 	h := &d.held
-	if h.cost == 0 {
+	if !h.waiting() {
 		return
 	}
 	if d.flow.stopped {
 		for h.cost >= heldLimit {
-			if op, _ := h.pop(); op != opNoteStart && op != opColumnBack {
+			if op, _ := h.pop(); !op.silent() {
 				d.dropped.Echo++
 			}
 		}
@@ -119,7 +128,7 @@ func (d *Discipline) releaseEcho() {
 
 // queueHeldEcho moves the held echo to the output queue.
 func (d *Discipline) queueHeldEcho() {
-	for d.held.cost > 0 {
+	for d.held.waiting() {
 		d.runEcho(d.held.pop())
 	}
 	d.held.committed, d.held.fresh = 0, false

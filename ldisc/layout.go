@@ -1,22 +1,25 @@
 package ldisc
 
-import (
-	"unicode/utf8"
+import "github.com/softty/softty/termios"
 
-	"github.com/softty/softty/termios"
+// This file finds the characters of the unfinished line, and their columns.
+
+// The distances in bytes between the places that a lineLayout remembers.
+const (
+	columnStep  = 256
+	clusterStep = 32
 )
 
-// layoutStep is the distance in bytes between the positions that a lineLayout
-// remembers.
-const layoutStep = 256
-
 // lineLayout remembers what was learnt by scanning a long unfinished line, so
-// that erasing it key by key takes linear time.
+// that erasing it key by key takes linear time. Each entry depends only on the
+// bytes before its place.
 type lineLayout struct {
-	// steps[i] is the position after (i+1)*layoutStep bytes, when the line
+	// columns[i] is the position after (i+1)*columnStep bytes, when the line
 	// starts at column origin.
-	steps  []position
-	origin int
+	columns []position
+	origin  int
+	// clusters[i] is the scan after (i+1)*clusterStep bytes.
+	clusters []clusterScan
 	// stray is the length of a prefix that has only UTF-8 continuation bytes.
 	stray int
 }
@@ -24,13 +27,14 @@ type lineLayout struct {
 // position is where the echo of part of the line ends.
 type position struct {
 	column int
-	tabbed bool // a tab has been passed
+	meter  meter // with a width function, it holds what column leaves out
+	tabbed bool  // a tab has been passed
 }
 
 func (l *lineLayout) cut(n int) {
 	if l != nil {
-		// A character that straddles a step belongs to it.
-		l.steps = l.steps[:min(len(l.steps), max(0, n-utf8.UTFMax)/layoutStep)]
+		l.columns = l.columns[:min(len(l.columns), n/columnStep)]
+		l.clusters = l.clusters[:min(len(l.clusters), n/clusterStep)]
 		l.stray = min(l.stray, n)
 	}
 }
@@ -46,53 +50,75 @@ func (q *inputQueue) needLayout() *lineLayout {
 // echo starts at column origin.
 func (d *Discipline) replay(n, origin int) position {
 	at, from := position{column: origin}, 0
-	if n >= layoutStep {
+	if n >= columnStep {
 		l := d.in.needLayout()
 		if l.origin != origin {
-			l.steps, l.origin = l.steps[:0], origin
+			l.columns, l.origin = l.columns[:0], origin
 		}
-		if known := min(len(l.steps), n/layoutStep); known > 0 {
-			at, from = l.steps[known-1], known*layoutStep
+		if known := min(len(l.columns), n/columnStep); known > 0 {
+			at, from = l.columns[known-1], known*columnStep
 		}
-		for ; from+layoutStep <= n; from += layoutStep {
-			at = d.replayRange(at, from, from+layoutStep)
-			l.steps = append(l.steps, at)
+		for ; from+columnStep <= n; from += columnStep {
+			at = d.replayRange(at, from, from+columnStep)
+			l.columns = append(l.columns, at)
 		}
 	}
-	return d.replayRange(at, from, n)
-}
-
-func (d *Discipline) replayRange(at position, from, to int) position {
-	line := d.in.line()
-	followsControls := d.dialect.Rubout == RuboutReprint
-	for i := from; i < to; i++ {
-		switch c := line[i]; {
-		case c == '\t':
-			at = position{column: at.column | 7 + 1, tabbed: true}
-		case d.showsCaret(c):
-			at.column += 2
-		case c == '\b' && followsControls:
-			at.column = max(0, at.column-1)
-		case c == '\r' && followsControls:
-			at.column = 0
-		case isControl(c), isContinuation(c) && d.iflag(termios.IUTF8):
-		case c > del && d.plan.wide:
-			_, size := utf8.DecodeRune(line[i:])
-			at.column += d.charWidth(line[i : i+size])
-		default:
-			at.column += d.cells(line[i : i+1])
-		}
+	at = d.replayRange(at, from, n)
+	if d.plan.wide {
+		at.column += at.meter.rest(d.in.line()[:n], d.wide.width)
 	}
 	return at
 }
 
-// lastChar returns where the line's last character begins. Under IUTF8 a line
-// of nothing but continuation bytes has none.
+func (d *Discipline) replayRange(at position, from, to int) position {
+	line := d.in.line()[:to]
+	for from < to {
+		if n := printableRun(line[from:]); n > 0 {
+			run := line[from : from+n]
+			from += n
+			at.column += d.caseEscapes(run)
+			if d.plan.wide {
+				at.column += at.meter.advance(line[:from], d.wide.width)
+			} else {
+				at.column += d.narrowColumns(run)
+			}
+			continue
+		}
+		if d.plan.wide {
+			at.column += at.meter.rest(line[:from], d.wide.width)
+		}
+		for ; from < to && isControl(line[from]); from++ {
+			d.replayControl(&at, line[from])
+		}
+		at.meter = meterAt(from)
+	}
+	return at
+}
+
+func (d *Discipline) replayControl(at *position, c byte) {
+	switch {
+	case c == '\t':
+		at.column, at.tabbed = at.column|7+1, true
+	case d.showsCaret(c):
+		at.column += 2
+	case d.dialect.Rubout != RuboutReprint:
+	case c == '\b':
+		at.column = max(0, at.column-1)
+	case c == '\r':
+		at.column = 0
+	}
+}
+
+// lastChar returns where the line's last character begins. Under IUTF8 without
+// a width function, a line of nothing but continuation bytes has none.
 func (d *Discipline) lastChar() (int, bool) {
 	line := d.in.line()
 	start := len(line) - 1
-	if start < 0 || !d.iflag(termios.IUTF8) {
+	switch {
+	case start < 0 || !d.iflag(termios.IUTF8):
 		return start, start >= 0
+	case d.plan.wide:
+		return d.lastCluster(), true
 	}
 	known := 0
 	if d.in.layout != nil {
@@ -102,13 +128,31 @@ func (d *Discipline) lastChar() (int, bool) {
 		start--
 	}
 	if start < known {
-		if len(line) >= layoutStep {
+		if len(line) >= columnStep {
 			d.in.needLayout().stray = len(line)
 		}
 		return 0, false
 	}
-	if d.plan.wide {
-		start = d.clusterStart(line, start)
-	}
 	return start, true
+}
+
+// lastCluster returns where the last grapheme cluster of the line begins.
+func (d *Discipline) lastCluster() int {
+	line := d.in.line()
+	n := len(line)
+	if n == 1 || line[n-1] <= del && line[n-2] <= del && line[n-2] != '\r' {
+		return n - 1
+	}
+	var scan clusterScan
+	if n >= clusterStep {
+		l := d.in.needLayout()
+		if known := len(l.clusters); known > 0 {
+			scan = l.clusters[known-1]
+		}
+		for end := (len(l.clusters) + 1) * clusterStep; end <= n; end += clusterStep {
+			scan.advance(line[:end])
+			l.clusters = append(l.clusters, scan)
+		}
+	}
+	return scan.lastStart(line)
 }

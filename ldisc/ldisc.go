@@ -33,10 +33,27 @@ type Config struct {
 	// MaxCanon is the longest line in bytes, with its delimiter, from 2 to
 	// [MaxLine]; 0 means the dialect's. The input queue grows to match.
 	MaxCanon int
-	// Width gives the columns that one character takes on the screen. With it,
-	// erasing under IUTF8 removes a character together with its combining marks,
-	// or a whole emoji sequence, and rubs out all its columns. Setting it adds
-	// IUTF8 to the first settings.
+	// Width makes erasing work on characters as the user sees them. Without it,
+	// the erase key removes one byte, or one rune under IUTF8, and clears one
+	// column. Like a kernel, it then leaves half of a Chinese character on the
+	// screen, and takes an accent off its letter.
+	//
+	// With Width, a character is an extended grapheme cluster of Unicode 17
+	// (UAX 29): a letter with its marks, a Hangul syllable, an Indic conjunct, a
+	// flag, or a whole emoji sequence. ERASE removes one, WERASE and KILL remove
+	// whole ones, and each clears as many columns as Width returns for it. Tab
+	// stops count the same widths, in the prompt too. An invisible character
+	// such as a zero-width space takes a key of its own and clears nothing.
+	//
+	// Width is given one cluster of valid UTF-8, or a part of one, and should
+	// return the columns that your screen gives it. It may measure the cluster
+	// as a whole, as runewidth.StringWidth and uniseg.StringWidth do, or add up
+	// its runes, as a screen that uses wcwidth does. It has no say in where a
+	// cluster ends, and is not asked about a lone ASCII byte. In broken UTF-8,
+	// each stray byte or truncated sequence is a character of one column, like
+	// the U+FFFD that a screen shows for it.
+	//
+	// Width acts while IUTF8 is set. Giving it adds IUTF8 to the first settings.
 	Width func(char string) int
 	// Trace is told what became of each byte of input. It must not call the
 	// Discipline.
@@ -46,7 +63,7 @@ type Config struct {
 // Discipline is the state of one terminal. It is not safe for concurrent use.
 type Discipline struct {
 	dialect *Dialect
-	width   func(string) int
+	wide    *wideState // nil without a width function
 	trace   func(Step)
 
 	attr termios.Termios // as the program set them
@@ -56,15 +73,14 @@ type Discipline struct {
 	maxCanon, maxInput int
 
 	in        inputQueue
-	shown     int         // bytes of the line echoed since program output last fouled it
-	quoteNext bool        // LNEXT was the last byte
-	armed     bool        // a backslash was the last byte stored
-	erasing   bool        // ECHOPRT has opened a run with a backslash
-	partial   partialRune // of output, when there is a width function
+	shown     int  // bytes of the line echoed since program output last fouled it
+	quoteNext bool // LNEXT was the last byte
+	armed     bool // a backslash was the last byte stored
+	erasing   bool // ECHOPRT has opened a run with a backslash
 
 	out         outputQueue
 	held        heldEcho
-	column      int
+	column      int // see endCluster
 	startColumn int // where the echo of the unfinished line began
 
 	flow    flowState
@@ -91,7 +107,6 @@ func New(c Config) (*Discipline, error) {
 	}
 	d := &Discipline{
 		dialect:  c.Dialect,
-		width:    c.Width,
 		trace:    c.Trace,
 		maxCanon: c.MaxCanon,
 		maxInput: c.Dialect.MaxInput,
@@ -105,6 +120,7 @@ func New(c Config) (*Discipline, error) {
 		attr = *c.Attr
 	}
 	if c.Width != nil {
+		d.wide = &wideState{width: c.Width}
 		attr.Iflag |= termios.IUTF8
 	}
 	d.SetAttr(attr)

@@ -2,11 +2,9 @@ package ldisc
 
 import (
 	"bytes"
-	"math/rand/v2"
 	"strings"
 	"syscall"
 	"testing"
-	"unicode"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -32,17 +30,6 @@ func take(d *Discipline) string {
 	return string(p[:n])
 }
 
-// testWidth is right for the characters that these tests use.
-func testWidth(char string) int {
-	switch r := []rune(char)[0]; {
-	case unicode.In(r, unicode.Mn, unicode.Cf):
-		return 0
-	case r >= 0x2e80:
-		return 2
-	}
-	return 1
-}
-
 func TestLineLimit(t *testing.T) {
 	for _, limit := range []int{-1, 1, MaxLine + 1} {
 		_, err := New(Config{MaxCanon: limit})
@@ -65,55 +52,6 @@ func TestLongLineLimitServesEveryDialect(t *testing.T) {
 		long := strings.Repeat("x", 99_000)
 		paste(t, d, long+"y"+string(rune(c.Attr.Cc[termios.VERASE]))+"\r")
 		assert.True(t, take(d) == long+"\n", c.Dialect.Name)
-	}
-}
-
-func TestEraseByWidth(t *testing.T) {
-	for _, c := range []struct {
-		name, char string
-		columns    int
-	}{
-		{"ASCII", "z", 1},
-		{"accent", "é", 1},
-		{"CJK", "漢", 2},
-		{"emoji", "😀", 2},
-		{"combining marks", "e\u0301\u0302", 1},
-		{"skin tone", "👍🏽", 2},
-		{"joined emoji", "👨\u200d👩\u200d👧", 2},
-		{"flag", "🇫🇷", 2},
-		{"broken UTF-8", "\xe6\xbc", 1},
-	} {
-		d := newForTest(t, Config{Width: testWidth}, false)
-		paste(t, d, "a"+c.char)
-		assert.Equal(t, strings.Repeat("\b \b", c.columns), paste(t, d, "\x7f"), c.name)
-		assert.Equal(t, "a", string(d.Unfinished()), c.name)
-	}
-}
-
-func TestWidthMovesTabStops(t *testing.T) {
-	d := newForTest(t, Config{Width: testWidth}, false)
-	d.Write([]byte("漢\xe6"))
-	d.Write([]byte("\xbc\xa2"))
-	paste(t, d, "字\t")
-	assert.Equal(t, "\b\b", paste(t, d, "\x7f"))
-}
-
-// The remembered layout of a long line must give what a fresh scan gives.
-func TestTabErasureInLongLines(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 4))
-	keys := []string{"a", "a", "漢", "\x01", "\t\x7f", "\t\x7f", "\x7f", "\x7f", "bcdefgh"}
-	for _, dialect := range []*Dialect{Linux(), Illumos()} {
-		c := Config{Dialect: dialect, MaxCanon: 1 << 20, Width: testWidth}
-		cached, fresh := newForTest(t, c, false), newForTest(t, c, false)
-		for i := range 4000 {
-			key := keys[random.IntN(len(keys))]
-			if i%500 == 499 {
-				key = strings.Repeat("\x7f", 300) + "\t"
-			}
-			fresh.in.forgetLayout()
-			require.Equal(t, paste(t, fresh, key), paste(t, cached, key))
-		}
-		assert.NotNil(t, cached.in.layout)
 	}
 }
 

@@ -17,7 +17,7 @@ type lender struct{ d *Discipline }
 func (l lender) Lent() int          { return int(l.d.in.lent) }
 func (l lender) SetLent(places int) { l.d.in.lent = uint16(places) }
 func (l lender) Editing() bool      { return l.d.plan.canonical && l.d.in.lineLen() > 0 }
-func (l lender) Column() int        { return l.d.column }
+func (l lender) Column() int        { return l.d.outputColumn() }
 
 func (l lender) Stretch(on bool) { l.d.flow.stretched = on }
 

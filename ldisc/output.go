@@ -12,6 +12,11 @@ func (d *Discipline) put(c byte, modes termios.OutputFlag) {
 	if d.dialect.SgttyModes {
 		c &= 0x7f
 	}
+	if !isControl(c) {
+		d.putLetter(c, modes)
+		return
+	}
+	d.endCluster()
 	switch {
 	case c == '\n':
 		d.putNewline(modes)
@@ -23,12 +28,10 @@ func (d *Discipline) put(c byte, modes termios.OutputFlag) {
 		}
 		d.follow(c, modes)
 	case c == 0x04 && d.dialect.DropEOT:
-	case isControl(c):
+	default:
 		d.out.Push(c)
 		d.delay(modes, delayField(c))
 		d.follow(c, modes)
-	default:
-		d.putLetter(c, modes)
 	}
 }
 
@@ -79,7 +82,12 @@ func (d *Discipline) putLetter(c byte, modes termios.OutputFlag) {
 		c = d.dialect.toUpper(c)
 	}
 	d.out.Push(c)
-	d.follow(c, modes)
+	switch {
+	case d.plan.wide:
+		d.column += d.wide.add([]byte{c})
+	case !isContinuation(c) || !d.iflag(termios.IUTF8):
+		d.column++
+	}
 }
 
 // putPrintable queues a run that has no control byte and needs no mapping.
@@ -104,38 +112,36 @@ func delayField(c byte) termios.OutputFlag {
 	return 0
 }
 
-// follow moves the column past a byte that was really sent.
+// follow moves the column past a control byte that was really sent.
 func (d *Discipline) follow(c byte, modes termios.OutputFlag) {
-	switch {
-	case c == '\r' || c == '\n':
+	d.endCluster()
+	switch c {
+	case '\r', '\n':
 		if c == '\r' || modes&termios.ONLRET != 0 || d.dialect.NLReturns {
 			d.column = 0
 		}
 		if d.dialect.Rubout == RuboutColumns {
 			d.startColumn = d.column
 		}
-		d.partial.len = 0
-	case c == '\t':
+	case '\t':
 		d.column = d.column | 7 + 1
-	case c == '\b':
+	case '\b':
 		d.column = max(0, d.column-1)
-	case isControl(c):
-	case d.plan.wide:
-		d.column += d.wideColumns(c)
-	case !isContinuation(c) || !d.iflag(termios.IUTF8):
-		d.column++
 	}
 }
 
 func (d *Discipline) followPrintable(run []byte) {
-	switch {
-	case d.plan.wide:
-		for _, c := range run {
-			d.column += d.wideColumns(c)
-		}
-	case d.iflag(termios.IUTF8):
-		d.column += len(run) - countContinuations(run)
-	default:
-		d.column += len(run)
+	if d.plan.wide {
+		d.column += d.wide.add(run)
+	} else {
+		d.column += d.narrowColumns(run)
 	}
+}
+
+// narrowColumns returns the columns of printable text as a kernel counts them.
+func (d *Discipline) narrowColumns(run []byte) int {
+	if d.iflag(termios.IUTF8) {
+		return len(run) - countContinuations(run)
+	}
+	return len(run)
 }

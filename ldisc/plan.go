@@ -46,7 +46,7 @@ func (d *Discipline) makePlan() {
 	p.backslash = p.quotesKeys || hasBackslash && d.lflag(termios.XCASE)
 	p.caseOut = d.lflag(termios.XCASE) && d.oflag(termios.OPOST) && (p.canonical || dl.Case == CasePunctuation)
 	p.double = d.iflag(termios.PARMRK) && (dl.Faults.DoubleUnderIGNPAR || !d.iflag(termios.IGNPAR))
-	p.wide = d.width != nil && d.iflag(termios.IUTF8)
+	p.wide = d.wide != nil && d.iflag(termios.IUTF8)
 	p.sizeMask = 0xff >> (3 - (d.on.Cflag&termios.CSIZE)/termios.CS6)
 
 	plainEnd := d.linesEndPlainly()

@@ -43,6 +43,9 @@ func (d *Discipline) afterErasing(key byte, why Action) {
 	if !d.lflag(termios.ECHO) {
 		return
 	}
+	if d.plan.wide && d.lflag(termios.ECHOE) && d.oflag(termios.OPOST) && !d.erasing && d.dialect.Rubout != RuboutNever {
+		d.reopenCluster()
+	}
 	switch d.dialect.Rubout {
 	case RuboutColumns:
 		if d.in.lineLen() == 0 {
@@ -74,7 +77,7 @@ func (d *Discipline) killRubsOut() bool {
 // fouled reports whether program output lies where the character at start
 // should be rubbed out. A tab depends on the whole line before it.
 func (d *Discipline) fouled(start int) bool {
-	return d.shown <= 0 || d.in.line()[start] == '\t' && d.shown < start
+	return d.shown < d.in.lineLen()-start || d.in.line()[start] == '\t' && d.shown < start
 }
 
 // echoAsTyped echoes an editing key on a system that never rubs out.
@@ -90,9 +93,13 @@ func (d *Discipline) printErased(char []byte) {
 		d.echo(opOutput, '\\')
 	}
 	d.echoKey(char[0])
+	if d.plan.wide {
+		d.echoKeys(char[1:])
+		return
+	}
 	for _, c := range char[1:] {
 		d.echo(opOutput, c)
-		if d.dialect.Rubout == RuboutColumns && !d.plan.wide {
+		if d.dialect.Rubout == RuboutColumns {
 			d.echo(opColumnBack, 0) // Linux does, though the byte took no column
 		}
 	}
@@ -108,19 +115,33 @@ func (d *Discipline) closeErasure() {
 
 // cells returns how many cells to clear for a character.
 func (d *Discipline) cells(char []byte) int {
-	c := char[0]
-	switch {
+	switch c := char[0]; {
+	case !isControl(c) && d.plan.wide:
+		return d.wide.width.columns(char) + d.caseEscapes(char)
+	case !isControl(c):
+		return 1 + d.caseEscapes(char[:1])
+	case d.plan.wide && len(char) > 1: // a quoted CR NL
+		return d.cells(char[:1]) + d.cells(char[1:])
 	case d.showsCaret(c):
 		return 2
-	case isControl(c) && d.dialect.Rubout != RuboutKeys:
+	case d.dialect.Rubout == RuboutKeys:
+		return 1
+	}
+	return 0
+}
+
+// caseEscapes counts the backslashes that XCASE added to the echo of printable
+// text, where erasing clears them too.
+func (d *Discipline) caseEscapes(text []byte) (n int) {
+	if !d.plan.caseOut || d.dialect.Rubout == RuboutKeys {
 		return 0
-	case d.plan.wide && !isControl(c) && (len(char) > 1 || c > del):
-		return d.charWidth(char)
 	}
-	if _, pair := d.escapeCase(c); pair && c != '\\' && d.dialect.Rubout != RuboutKeys {
-		return 2
+	for _, c := range text {
+		if _, pair := d.escapeCase(c); pair && c != '\\' {
+			n++
+		}
 	}
-	return 1
+	return n
 }
 
 // rubTab backs over the tab at start.
@@ -135,6 +156,7 @@ func (d *Discipline) rubTab(start int) {
 		}
 		return
 	}
+	d.endCluster()
 	column := d.replay(start, d.startColumn).column
 	n := 8 - column%8
 	if d.oflag(termios.OPOST) {

@@ -7,7 +7,7 @@ import "github.com/softty/softty/termios"
 // receiveRuns takes ordinary text, and whole lines of it, from the start of p,
 // when the state gives none of it a meaning. It returns the number of bytes.
 func (d *Discipline) receiveRuns(p []byte) int {
-	if d.plan.plainOnly || d.quoteNext || d.erasing || d.held.active || d.flow.stopped ||
+	if d.plan.plainOnly || d.quoteNext || d.erasing || d.held.active || d.flow.stopped || d.shown < 0 ||
 		d.lflag(termios.FLUSHO|termios.PENDIN) || d.quoting() {
 		return 0
 	}

@@ -25,6 +25,9 @@ func (d *Discipline) SetAttr(a termios.Termios) {
 	d.attr, d.on = a, d.dialect.effective(a)
 	d.makePlan()
 	d.in.forgetLayout()
+	if !d.plan.wide {
+		d.endCluster()
+	}
 
 	if (old.Lflag^d.on.Lflag)&(termios.ICANON|termios.EXTPROC) != 0 {
 		d.switchMode()

@@ -105,6 +105,7 @@ func (d *Discipline) push(c byte) {
 func (d *Discipline) noteStart() {
 	if d.dialect.Rubout == RuboutReprint {
 		if d.shown == 0 {
+			d.endCluster()
 			d.startColumn = d.column
 		}
 	} else if !d.in.started && d.lflag(termios.ECHO) {

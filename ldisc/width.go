@@ -1,70 +1,161 @@
 package ldisc
 
-import "unicode/utf8"
-
-// This file serves Config.Width.
-
-const (
-	zeroWidthJoiner = 0x200d
-	// maxCharWidth bounds what a width function can make one erasure echo.
-	maxCharWidth = 16
+import (
+	"slices"
+	"unicode/utf8"
 )
 
-func isSkinTone(r rune) bool { return 0x1f3fb <= r && r <= 0x1f3ff }
-func isFlagHalf(r rune) bool { return 0x1f1e6 <= r && r <= 0x1f1ff }
+// This file measures text with Config.Width.
 
-// charWidth returns the columns of a character. Broken UTF-8 takes one.
-func (d *Discipline) charWidth(char []byte) int {
-	if !utf8.Valid(char) {
-		return 1
+// widthFunc is Config.Width.
+type widthFunc func(char string) int
+
+// spareColumns bounds what a width function can make one erasure echo: a
+// character takes at most this many more columns than it has bytes.
+const spareColumns = 16
+
+// columns returns the width of one printable cluster. Each piece of broken
+// UTF-8 in it takes one column, and is kept from the width function.
+func (w widthFunc) columns(char []byte) int {
+	if len(char) <= 1 {
+		return len(char)
 	}
-	return min(max(d.width(string(char)), 0), maxCharWidth)
+	if utf8.Valid(char) {
+		return min(max(w(string(char)), 0), len(char)+spareColumns)
+	}
+	total, valid := 0, 0
+	for at := 0; at < len(char); {
+		r, size := decodeRune(char[at:])
+		if size == 0 {
+			size = len(char) - at
+		}
+		if r == utf8.RuneError && !utf8.Valid(char[at:at+size]) {
+			total += w.columns(char[valid:at]) + 1
+			valid = at + size
+		}
+		at += size
+	}
+	return total + w.columns(char[valid:])
 }
 
-// clusterStart moves start, the beginning of the line's last rune, back over
-// the runes that show as one character with it.
-func (d *Discipline) clusterStart(line []byte, start int) int {
-	for start > 0 {
-		r, size := utf8.DecodeRune(line[start:])
-		before, beforeSize := utf8.DecodeLastRune(line[:start])
-		if size == 1 || beforeSize == 1 && (before == utf8.RuneError || isControl(byte(before))) {
+// meterStep is how much of a cluster a meter lets gather before it measures.
+const meterStep = 128
+
+// meter adds up the columns of printable text that may grow between calls. It
+// measures a cluster once the next one begins, since a later rune can change
+// the width of the whole.
+//
+//	text: [ ... | counted | not yet counted | incomplete rune ]
+//	            from      counted           at
+//
+// A cluster of absurd length is counted step by step, each step for what it adds
+// to the one before it. That bounds both the time and the text to be kept.
+type meter struct {
+	segmenter
+	from, counted, at int32
+}
+
+// meterAt returns a meter for text that begins at index i.
+func meterAt(i int) meter { return meter{from: int32(i), counted: int32(i), at: int32(i)} }
+
+// advance takes the rest of text, and returns the columns that became certain.
+func (m *meter) advance(text []byte, w widthFunc) (columns int) {
+	for int(m.at) < len(text) {
+		r, size := decodeRune(text[m.at:])
+		if size == 0 {
 			break
 		}
-		if isFlagHalf(r) && isFlagHalf(before) {
-			return start - beforeSize
+		if m.startsCluster(r) {
+			columns += m.uncounted(text[:m.at], w)
+			m.from, m.counted = m.at, m.at
+		} else if m.at-m.counted >= meterStep {
+			columns += m.uncounted(text[:m.at], w)
+			m.from, m.counted = m.counted, m.at
 		}
-		if before != zeroWidthJoiner && !isSkinTone(r) && d.charWidth(line[start:start+size]) > 0 {
-			break
-		}
-		start -= beforeSize
+		m.at += int32(size)
 	}
-	return start
+	return columns
 }
 
-// partialRune collects a rune of output whose bytes come one at a time.
-type partialRune struct {
-	bytes [utf8.UTFMax]byte
-	len   uint8
+// rest returns the columns that advance has held back, if text ends here.
+func (m *meter) rest(text []byte, w widthFunc) int {
+	if int(m.at) < len(text) {
+		return m.uncounted(text[:m.at], w) + 1
+	}
+	return m.uncounted(text, w)
 }
 
-// wideColumns returns how far the printable byte c moves the column. A rune
-// moves it at its last byte.
-func (d *Discipline) wideColumns(c byte) int {
-	p := &d.partial
-	if !isContinuation(c) {
-		p.len = 0
-		if c < utf8.RuneSelf {
-			return 1
+func (m *meter) uncounted(text []byte, w widthFunc) int {
+	if int(m.counted) == len(text) {
+		return 0
+	}
+	return w.columns(text[m.from:]) - w.columns(text[m.from:m.counted])
+}
+
+// wideState is what a Discipline with a width function adds: the function, and
+// the last character of output, which the column does not include yet.
+type wideState struct {
+	width widthFunc
+	meter meter
+	text  []byte // what the meter still needs
+}
+
+// add takes printable output, and returns the columns that became certain.
+func (w *wideState) add(run []byte) (columns int) {
+	for len(run) > 0 {
+		if len(w.text) == cap(w.text) {
+			w.makeRoom()
 		}
-	} else if p.len == 0 {
-		return 0
+		n := min(len(run), cap(w.text)-len(w.text))
+		w.text, run = append(w.text, run[:n]...), run[n:]
+		columns += w.meter.advance(w.text, w.width)
 	}
-	p.bytes[p.len] = c
-	p.len++
-	char := p.bytes[:p.len]
-	if !utf8.FullRune(char) {
-		return 0
+	return columns
+}
+
+func (w *wideState) makeRoom() {
+	m := &w.meter
+	w.text = slices.Grow(slices.Delete(w.text, 0, int(m.from)), 16)
+	m.from, m.counted, m.at = 0, m.counted-m.from, m.at-m.from
+}
+
+// outputColumn returns the column that output has reached.
+func (d *Discipline) outputColumn() int {
+	if w := d.wide; w != nil {
+		return max(0, d.column+w.meter.rest(w.text, w.width))
 	}
-	p.len = 0
-	return d.charWidth(char)
+	return d.column
+}
+
+// endCluster says that no more runes will join the last character of output,
+// and so makes d.column exact. It comes before every use of that field.
+func (d *Discipline) endCluster() {
+	if d.wide != nil {
+		d.endWideCluster()
+	}
+}
+
+func (d *Discipline) endWideCluster() {
+	d.column = d.outputColumn()
+	d.wide.meter, d.wide.text = meter{}, d.wide.text[:0]
+}
+
+// reopenCluster tells the column that a rubout has left the cursor just after the
+// line's last character, which the next key may extend.
+func (d *Discipline) reopenCluster() {
+	d.echo(opEndCluster, 0)
+	if d.in.lineLen() == 0 {
+		return
+	}
+	if char := d.in.line()[d.lastCluster():]; len(char) <= meterStep && !isControl(char[0]) && utf8.Valid(char) {
+		for _, c := range char {
+			d.echo(opUncover, c)
+		}
+	}
+}
+
+// uncover takes a byte of a character that the column already includes.
+func (w *wideState) uncover(c byte) {
+	w.add([]byte{c})
+	w.meter.counted = w.meter.at
 }

@@ -33,7 +33,7 @@ func (d *Discipline) write(p []byte, modes termios.OutputFlag) int {
 		d.dropped.Output += uint64(len(p))
 		return len(p)
 	}
-	if d.held.cost > 0 {
+	if d.held.waiting() {
 		d.queueHeldEcho()
 	}
 	fits := p[:min(len(p), max(0, d.writeRoom()))]
