@@ -9,8 +9,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/softty/softty/internal/outcome"
-	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty"
 )
 
 // Verb is the first word of an action.
@@ -34,6 +34,9 @@ const (
 	Framing Verb = "framing" // each byte of Text arrives with a framing error
 )
 
+// String returns the verb as a transcript spells it.
+func (v Verb) String() string { return string(v) }
+
 // Action is one thing done to a terminal.
 type Action struct {
 	Verb Verb
@@ -43,9 +46,6 @@ type Action struct {
 }
 
 var (
-	dialects = map[string]func() *ldisc.Dialect{
-		"linux": ldisc.Linux, "hpux9": ldisc.HPUX9, "hpux11": ldisc.HPUX11, "illumos": ldisc.Illumos, "v7": ldisc.V7,
-	}
 	queues = map[string]termios.Queue{"in": termios.TCIFLUSH, "out": termios.TCOFLUSH, "both": termios.TCIOFLUSH}
 	flows  = map[string]termios.Flow{
 		"ooff": termios.TCOOFF, "oon": termios.TCOON, "ioff": termios.TCIOFF, "ion": termios.TCION,
@@ -99,9 +99,8 @@ func (a Action) check(i int) error {
 		if i > 0 {
 			return errors.New("dialect must be the first action of its case")
 		}
-		if dialects[a.Text] == nil {
-			return fmt.Errorf("unknown dialect %.40q: want linux, hpux9, hpux11, illumos or v7", a.Text)
-		}
+		_, err := tty.LookupDialect(fmt.Sprintf("%.40s", a.Text)) // the error quotes the name
+		return err
 	case Stty:
 		if a.Text == "" {
 			return errors.New("stty: want at least one setting")

@@ -11,10 +11,13 @@ import (
 	"github.com/softty/softty/internal/textfile"
 )
 
-// Parse reads a transcript in UTF-8 or UTF-16, with any kind of line ending.
-// Its errors begin with name and the line number.
+// Parse reads a transcript in UTF-8 or UTF-16, with any kind of line ending. Its
+// errors begin with name and, if one line is at fault, that line's number.
+//
+// It refuses a file of more than 64 MiB, or of more than 4,000,000 lines that are
+// not blank, and does not read beyond that size.
 func Parse(name string, r io.Reader) (*File, error) {
-	raw, err := io.ReadAll(r)
+	raw, err := readAll(r)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -22,17 +25,44 @@ func Parse(name string, r io.Reader) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s:%d: %w", name, strings.Count(text, "\n")+1, err)
 	}
-	p := parser{name: name}
+	lines, cases, steps := measure(text)
+	if lines > maxLines {
+		return nil, fmt.Errorf("%s: %w", name, errLines)
+	}
+	p := parser{name: name, spare: make([]Step, steps)}
+	p.file.Cases = slices.Grow(p.file.Cases, cases)
 	for line := range strings.Lines(text) {
 		p.line++
-		// Files that were joined have a byte-order mark in the middle.
-		line = strings.TrimLeftFunc(line, func(r rune) bool { return r == '\ufeff' || isBlank(r) })
-		if err := p.parseLine(strings.TrimRightFunc(line, isBlank)); err != nil {
+		if err := p.parseLine(trim(line)); err != nil {
 			return nil, fmt.Errorf("%s:%d: %w", name, p.line, err)
 		}
 	}
 	p.file.Comments = p.endCase(true)
 	return &p.file, nil
+}
+
+// measure counts the lines that are not blank, and the cases and steps among them.
+func measure(text string) (lines, cases, steps int) {
+	for line := range strings.Lines(text) {
+		if line = trim(line); line == "" {
+			continue
+		}
+		if lines++; lines > maxLines {
+			break
+		}
+		if word, _ := cutWord(line); word == "case" {
+			cases++
+		} else if line[0] != '#' && line[0] != '>' {
+			steps++
+		}
+	}
+	return lines, cases, steps
+}
+
+func trim(line string) string {
+	// Files that were joined have a byte-order mark in the middle.
+	line = strings.TrimLeftFunc(line, func(r rune) bool { return r == '\ufeff' || isBlank(r) })
+	return strings.TrimRightFunc(line, isBlank)
 }
 
 func isBlank(r rune) bool { return r == ' ' || r == '\t' || r == '\n' || r == '\u00a0' }
@@ -42,6 +72,7 @@ type parser struct {
 	line     int
 	file     File
 	comments []string // comment and blank lines that have no owner yet
+	spare    []Step   // room for the steps of this case and the later ones
 }
 
 func (p *parser) parseLine(line string) error {
@@ -49,7 +80,9 @@ func (p *parser) parseLine(line string) error {
 		return errors.New(`a NUL byte is not text; in a string, write \x00`)
 	}
 	if line == "" || line[0] == '#' {
-		p.comments = append(p.comments, line)
+		if n := len(p.comments); line != "" || n == 0 || p.comments[n-1] != "" { // a run of blank lines is one
+			p.comments = append(p.comments, line)
+		}
 		return nil
 	}
 	word, arg := cutWord(line)
@@ -58,6 +91,9 @@ func (p *parser) parseLine(line string) error {
 			return errors.New("case: want a name")
 		}
 		name := strings.Join(strings.FieldsFunc(arg, isBlank), " ")
+		if n := len(p.file.Cases); n > 0 {
+			p.spare = p.spare[len(p.file.Cases[n-1].Steps):]
+		}
 		c := Case{Name: name, File: p.name, Line: p.line, Comments: p.endCase(false)}
 		p.file.Cases = append(p.file.Cases, c)
 		return nil
@@ -80,7 +116,9 @@ func (p *parser) parseLine(line string) error {
 	if err == nil {
 		err = a.check(len(c.Steps))
 	}
-	c.Steps = append(c.Steps, Step{Action: a, Line: p.line, Comments: withoutBlanks(p.comments)})
+	n := len(c.Steps)
+	p.spare[n] = Step{Action: a, Line: p.line, Comments: withoutBlanks(p.comments)}
+	c.Steps = p.spare[: n+1 : n+1]
 	p.comments = nil
 	return err
 }
@@ -102,7 +140,7 @@ func (p *parser) endCase(atEOF bool) []string {
 	for atEOF && len(rest) > 0 && rest[len(rest)-1] == "" {
 		rest = rest[:len(rest)-1]
 	}
-	return slices.CompactFunc(rest, func(a, b string) bool { return a == "" && b == "" })
+	return rest
 }
 
 func withoutBlanks(lines []string) []string {

@@ -11,14 +11,16 @@ import (
 	"github.com/softty/softty/internal/outcome"
 	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty"
 )
 
 // Play carries out the case's actions on a new software terminal, and returns a
-// copy of the case with what they caused. Its errors name the file and line.
+// copy of the case with what they caused. Its errors name the file and line. It
+// gives up on a case whose results pass 64 MiB.
 func (c Case) Play() (Case, error) {
 	c.Steps = slices.Clone(c.Steps)
 	p := player{now: time.Unix(0, 0), buf: make([]byte, 4096)}
-	if err := p.open("linux"); err != nil {
+	if err := p.open(ldisc.Linux()); err != nil {
 		return Case{}, fmt.Errorf("%s:%d: %w", c.File, c.Line, err)
 	}
 	for i := range c.Steps {
@@ -27,10 +29,12 @@ func (c Case) Play() (Case, error) {
 		if err == nil {
 			err = p.do(s.Action)
 		}
+		if err == nil {
+			err = p.settle()
+		}
 		if err != nil {
 			return Case{}, fmt.Errorf("%s:%d: %w", c.File, s.Line, err)
 		}
-		p.settle()
 		s.Results = p.out.Take()
 	}
 	return c, nil
@@ -38,38 +42,48 @@ func (c Case) Play() (Case, error) {
 
 // player is the line, the program and the clock around one discipline.
 type player struct {
-	d   *ldisc.Discipline
-	pty bool // input waits for room, and signals merge as a Linux process's do
-	now time.Time
-	out outcome.Outcome
-	buf []byte // for taking the screen
+	d      *ldisc.Discipline
+	pty    bool // input waits for room, and signals merge as a Linux process's do
+	keys   flowKeys
+	now    time.Time
+	out    outcome.Outcome
+	caused int    // the size of the case's results so far
+	buf    []byte // for taking the screen
 
-	input   []byte // arrived, and waiting for room
+	input   backlog
 	output  []byte // written, and waiting for room
 	reader  *ldisc.BlockingRead
-	readBuf []byte
+	readBuf []byte // reader's, while there is one
 }
 
-func (p *player) open(name string) (err error) {
-	p.pty = name == "linux"
-	p.d, err = ldisc.New(ldisc.Config{Dialect: dialects[name]()})
+func (p *player) open(dialect *ldisc.Dialect) (err error) {
+	p.pty, p.keys = dialect.Name == "linux", flowKeysOf(dialect.Initial)
+	p.d, err = ldisc.New(ldisc.Config{Dialect: dialect})
 	return err
 }
 
 func (p *player) do(a Action) error {
+	p.input.stale = true
 	switch a.Verb {
 	case Dialect:
-		return p.open(a.Text)
+		dialect, err := tty.LookupDialect(a.Text)
+		if err != nil {
+			return err
+		}
+		return p.open(&dialect.Dialect)
 	case Stty:
 		attr := p.d.Attr()
 		if err := attr.Stty(strings.Split(a.Text, " ")...); err != nil {
 			return err
 		}
 		p.d.SetAttr(attr)
+		p.keys = flowKeysOf(attr)
 	case Type:
 		for i := range len(a.Text) {
 			p.arrive(a.Text[i : i+1])
-			p.settle()
+			if err := p.settle(); err != nil {
+				return err
+			}
 		}
 	case Paste:
 		p.arrive(a.Text)
@@ -81,15 +95,14 @@ func (p *player) do(a Action) error {
 		if p.reader != nil {
 			return errors.New("await: the previous blocking read has not finished")
 		}
-		p.readBuf = make([]byte, min(a.N, outcome.MaxRead))
-		p.reader = new(p.d.BeginRead(p.readBuf))
+		p.reader = new(p.d.BeginRead(p.buffer(a.N)))
 	case Wait:
 		p.now = p.now.Add(a.Time)
 	case Inq:
 		p.out.Count(p.d.InputLen())
 	case Flush:
 		if queues[a.Text] != termios.TCOFLUSH {
-			p.input = nil
+			p.input.waiting = nil
 		}
 		p.d.Flush(queues[a.Text])
 	case Flow:
@@ -97,50 +110,65 @@ func (p *player) do(a Action) error {
 	case Break:
 		p.d.InputFault(ldisc.Break, 0)
 	case Parity:
-		p.faults(ldisc.ParityError, a.Text)
+		return p.faults(ldisc.ParityError, a.Text)
 	case Framing:
-		p.faults(ldisc.FramingError, a.Text)
+		return p.faults(ldisc.FramingError, a.Text)
 	}
 	return nil
 }
 
 func (p *player) arrive(text string) {
 	if p.pty {
-		p.input = append(p.input, text...)
+		p.input.add(text, p.keys)
 	} else {
 		p.d.InputLossy([]byte(text))
 	}
 }
 
-func (p *player) faults(f ldisc.Fault, text string) {
+func (p *player) faults(f ldisc.Fault, text string) error {
 	for _, c := range []byte(text) {
 		p.d.InputFault(f, c)
-		p.settle()
+		if err := p.settle(); err != nil {
+			return err
+		}
 	}
+	return nil
+}
+
+// buffer returns room for a read of the given size.
+func (p *player) buffer(size int) []byte {
+	size = min(size, outcome.MaxRead)
+	p.readBuf = slices.Grow(p.readBuf[:0], size)[:size]
+	return p.readBuf
 }
 
 func (p *player) read(size int) {
-	buf := make([]byte, min(size, outcome.MaxRead))
 	n, err := 0, error(syscall.EAGAIN) // readers take turns
 	if p.reader == nil {
-		n, err = p.d.Read(buf)
+		n, err = p.d.Read(p.buffer(size))
 	}
 	if errors.Is(err, syscall.EAGAIN) {
 		p.out.Results = append(p.out.Results, outcome.Again)
 	} else {
-		p.out.Data(buf[:n])
+		p.noteRead(n)
 	}
 }
 
+func (p *player) noteRead(n int) {
+	p.out.Data(p.readBuf[:n])
+	p.caused += n
+}
+
 // settle lets everything that was waiting go on, until nothing more can.
-func (p *player) settle() {
+func (p *player) settle() error {
 	var signals []ldisc.Event
-	for moved := true; moved; {
-		moved = p.offerInput()
+	for moved := true; moved && p.caused <= outcome.MaxResults; {
+		moved = p.input.offer(p.d, p.keys)
 		moved = p.offerOutput() || moved
 		moved = p.pollReader() || moved
 		for n := p.d.ReadOutput(p.buf); n > 0; n = p.d.ReadOutput(p.buf) {
 			p.out.Screen, moved = append(p.out.Screen, p.buf[:n]...), true
+			p.caused += n
 		}
 		for e, ok := p.d.NextEvent(); ok; e, ok = p.d.NextEvent() {
 			if signalNames[e] != "" {
@@ -154,27 +182,16 @@ func (p *player) settle() {
 	}
 	for _, e := range signals {
 		p.out.Signals = append(p.out.Signals, signalNames[e])
+		p.caused += len("> signal \n") + len(signalNames[e])
 	}
+	if p.caused > outcome.MaxResults {
+		return outcome.ErrTooLarge
+	}
+	return nil
 }
 
 var signalNames = map[ldisc.Event]string{
 	ldisc.Interrupt: "SIGINT", ldisc.Quit: "SIGQUIT", ldisc.Suspend: "SIGTSTP", ldisc.Status: "SIGINFO",
-}
-
-// maxBatch keeps the echo of a huge paste within what the screen can queue.
-const maxBatch = 8 << 10
-
-func (p *player) offerInput() bool {
-	if len(p.input) == 0 {
-		return false
-	}
-	n := p.d.Input(p.input[:min(len(p.input), maxBatch)])
-	p.input = p.input[n:]
-	if n > 0 {
-		return true
-	}
-	p.d.Lookahead(p.input)
-	return false
 }
 
 func (p *player) offerOutput() bool {
@@ -194,7 +211,7 @@ func (p *player) pollReader() bool {
 	if !p.reader.Poll(p.now) {
 		return p.reader.N() > before
 	}
-	p.out.Data(p.readBuf[:p.reader.N()])
+	p.noteRead(p.reader.N())
 	p.reader = nil
 	return true
 }

@@ -34,6 +34,10 @@ Actions, one to a line; strings are Go literals, and # starts a comment line:
   flush in|out|both, flow ooff|oon|ioff|ion
   break, parity "...", framing "..."   line faults
 
+Limits: a file may have 64 MiB, and 4,000,000 lines that are not blank. One case
+may cause 64 MiB of results. With --kernel, one case may have 1,000,000 actions
+and typed keys, and may wait for 10 minutes in all.
+
 Example:
 
   printf '%s\n' 'case erase' 'type "ab\x7f\r"' 'read 64' | softty replay -

@@ -30,6 +30,7 @@ func TestReplayCommand(t *testing.T) {
 		{"--help", "", 0, replayHelp, ""},
 		{"--kernel -", wrong, 0, good, ""},
 		{"--kernel --check -", wrong, 1, diff, "0 of 1"},
+		{"--kernel -", "case c\nwait 1h", 2, "", "stdin:2: the case waits for more than 10 minutes"},
 		{"--kernel -", "case c\ndialect v7", 2, "", "stdin:2: dialect: the kernel plays only linux"},
 	} {
 		if strings.Contains(c.args, "--kernel") && runtime.GOOS != "linux" {

@@ -130,6 +130,24 @@ func TestUnplayable(t *testing.T) {
 	}
 }
 
+func TestLimits(t *testing.T) {
+	for actions, message := range map[string]string{
+		"wait 2562047h":    "test:2: the case waits for more than 10 minutes",
+		"wait 6m\nwait 6m": "test:3: the case waits for more than 10 minutes",
+		"inq\ntype \"" + strings.Repeat("x", maxActions) + "\"": "test:3: the case has more than 1000000 actions and typed keys",
+	} {
+		_, err := Play(parse(t, "case c\n"+actions))
+		assert.ErrorContains(t, err, message)
+	}
+}
+
+func TestKeysFarBeyondAFullQueue(t *testing.T) {
+	c := parse(t, "case c\nstty -icanon -echo\ntype \""+strings.Repeat("x", maxActions/2)+"\"\ninq\n> count 4095")
+	played, err := Play(c)
+	require.NoError(t, err)
+	assert.Equal(t, c.Steps[2].Results, played.Steps[2].Results)
+}
+
 func TestShrink(t *testing.T) {
 	c := parse(t, "case c\nstty -echoe erase 0x61 ixany\ntype \"xyza12\"\nread 4")
 	small := Shrink(c, func(c transcript.Case) bool {

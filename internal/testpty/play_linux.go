@@ -30,7 +30,7 @@ func playOnce(c transcript.Case, patience time.Duration) (transcript.Case, error
 	for i := range c.Steps {
 		s := &c.Steps[i]
 		if err = k.do(s.Action); err == nil && s.Verb != transcript.Type {
-			err = k.settle(false)
+			err = k.settle(false, k.patience)
 		}
 		if err != nil {
 			return transcript.Case{}, fmt.Errorf("%s:%d: %s: %w", c.File, s.Line, s.Verb, err)
@@ -47,7 +47,9 @@ type kernel struct {
 	catcher catcher
 	reader  *reader
 	out     outcome.Outcome
+	caused  int // the size of the case's results so far
 	buf     [4096]byte
+	readBuf []byte
 
 	// patience is how long the worker gets when nothing shows that it is done.
 	patience time.Duration
@@ -93,10 +95,7 @@ func (k *kernel) do(a transcript.Action) (err error) {
 	case transcript.Stty:
 		return k.stty(strings.Split(a.Text, " "))
 	case transcript.Type:
-		for i := 0; i < len(a.Text) && err == nil; i++ {
-			k.input = append(k.input, a.Text[i])
-			err = k.settle(true)
-		}
+		return k.typeKeys(a.Text)
 	case transcript.Paste:
 		k.input = append(k.input, a.Text...)
 	case transcript.Write:
@@ -127,6 +126,39 @@ func (k *kernel) do(a transcript.Action) (err error) {
 	return err
 }
 
+// unseenRun is how many keys in a row must have no visible effect before the
+// ordinary ones among them are typed without a pause. Pauses for all would add up
+// to minutes.
+const unseenRun = 64
+
+func (k *kernel) typeKeys(text string) error {
+	u, err := unix.IoctlGetTermios(k.slave, unix.TCGETS2)
+	if err != nil {
+		return err
+	}
+	ordinary := func(c byte) bool {
+		return !slices.ContainsFunc(u.Cc[:], func(key byte) bool { return key != 0 && mayBe(c, termios.Char(key)) })
+	}
+	for i, unseen := 0, 0; i < len(text); i++ {
+		if len(k.input) > 0 { // the master takes no more, so the rest can only wait too
+			k.input = append(k.input, text[i:]...)
+			return k.settle(false, k.patience)
+		}
+		patience, before := k.patience, k.caused
+		if unseen >= unseenRun && i+1 < len(text) && ordinary(text[i]) && ordinary(text[i+1]) {
+			patience = 0
+		}
+		k.input = append(k.input, text[i])
+		if err := k.settle(true, patience); err != nil {
+			return err
+		}
+		if unseen++; k.caused != before {
+			unseen = 0
+		}
+	}
+	return nil
+}
+
 func (k *kernel) stty(words []string) error {
 	u, err := unix.IoctlGetTermios(k.slave, unix.TCGETS2)
 	if err != nil {
@@ -140,19 +172,20 @@ func (k *kernel) stty(words []string) error {
 }
 
 func (k *kernel) read(size int) error {
-	buf := make([]byte, size)
-	n, err := unix.Read(k.slave, buf)
+	k.readBuf = slices.Grow(k.readBuf[:0], size)[:size]
+	n, err := unix.Read(k.slave, k.readBuf)
 	if errors.Is(err, unix.EAGAIN) {
 		k.out.Results = append(k.out.Results, outcome.Again)
 		return nil
 	}
-	k.out.Data(buf[:max(n, 0)])
+	k.out.Data(k.readBuf[:max(n, 0)])
+	k.caused += max(n, 0)
 	return err
 }
 
 // settle lets everything that was waiting go on, until nothing more can. oneKey
 // says that a single byte is all that is new.
-func (k *kernel) settle(oneKey bool) error {
+func (k *kernel) settle(oneKey bool, patience time.Duration) error {
 	shown := len(k.out.Screen)
 	for quiet := 0; quiet < 2; {
 		before := k.progress()
@@ -163,17 +196,21 @@ func (k *kernel) settle(oneKey bool) error {
 		if err := errors.Join(err, k.pollReader(), k.takeScreen()); err != nil {
 			return err
 		}
+		if k.caused > outcome.MaxResults {
+			return outcome.ErrTooLarge
+		}
 		if before != k.progress() {
 			quiet = 0
 			continue
 		}
 		quiet++
 		if echoed := oneKey && len(k.out.Screen) > shown; quiet == 1 && !sure && !echoed {
-			time.Sleep(k.patience)
+			time.Sleep(patience)
 		}
 	}
 	signals, err := k.catcher.take()
 	k.out.Signals = append(k.out.Signals, signals...)
+	k.caused += len(signals) * len("> signal SIGINT\n")
 	return err
 }
 
@@ -226,6 +263,7 @@ func (k *kernel) takeScreen() error {
 			return unlessBusy(err)
 		}
 		k.out.Screen = append(k.out.Screen, k.buf[:n]...)
+		k.caused += n
 	}
 }
 
@@ -236,6 +274,7 @@ func (k *kernel) pollReader() error {
 	done, err := k.reader.finished()
 	if done {
 		k.out.Data(k.reader.data)
+		k.caused += len(k.reader.data)
 		k.reader = nil
 	}
 	return err

@@ -16,8 +16,11 @@ const maxPlays = 7
 // The kernel handles input on a worker that cannot always be waited for, so an
 // answer needs confirming. One quick play is enough if it gives the results that
 // c already has. Otherwise the case is played with ever more patience, until two
-// patient plays in a row agree.
+// patient plays in a row agree. A case that would take too long is refused.
 func Play(c transcript.Case) (transcript.Case, error) {
+	if err := checkLimits(c); err != nil {
+		return transcript.Case{}, err
+	}
 	last, err := playOnce(c, 0)
 	if err != nil || c.Diff(last) == "" {
 		return last, err

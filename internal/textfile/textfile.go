@@ -15,7 +15,10 @@ var newlines = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 // line ending. A byte-order mark stays. With an error it returns the text before the fault.
 func Decode(raw []byte) (string, error) {
 	text, err := toUTF8(raw)
-	return newlines.Replace(text), err
+	if strings.Contains(text, "\r") { // Replace would copy the text even without one
+		text = newlines.Replace(text)
+	}
+	return text, err
 }
 
 func toUTF8(raw []byte) (string, error) {
