@@ -82,6 +82,36 @@ func TestEndOfInputEndsTheShell(t *testing.T) {
 	require.NoError(t, r.Wait())
 }
 
+func (r remote) sendBreak(t *testing.T) (accepted bool) {
+	accepted, err := r.SendRequest("break", true, ssh.Marshal(struct{ Length uint32 }{500}))
+	require.NoError(t, err)
+	return accepted
+}
+
+func TestBreakAfterEOFIsRefused(t *testing.T) {
+	f := newFixture(t, time.Hour)
+	client := f.login(t, f.dial(t))
+	r := startRemote(t, client, "")
+	r.send(t, "sleep 1h") // with no CR, so that only the EOF can start it
+	require.NoError(t, r.keys.Close())
+	r.expectLine(t, "sleeping")
+	assert.False(t, r.sendBreak(t))
+	require.NoError(t, client.Close())
+	requireIdle(t)
+}
+
+func TestAcceptedBreakActsThoughEOFFollows(t *testing.T) {
+	f := newFixture(t, time.Hour)
+	client := f.login(t, f.dial(t))
+	for range maxSessions {
+		r := startRemote(t, client, "sleep 1h")
+		r.expectLine(t, "sleeping")
+		require.True(t, r.sendBreak(t))
+		_ = r.keys.Close() // the session may have ended already
+		r.expectLine(t, "interrupted")
+	}
+}
+
 func TestClientLeavesInEveryState(t *testing.T) {
 	f := newFixture(t, time.Hour)
 	for command, shows := range map[string]string{"": "help.", "sleep 1h": "sleeping", "size": "columns", "yes": "y"} {
@@ -143,8 +173,7 @@ func TestFloodHoldsUpNoOtherSession(t *testing.T) {
 	require.Eventually(t, func() bool { return sent.Load() >= window-chunk }, patience, time.Millisecond)
 	for i := range 200 {
 		require.NoError(t, flooded.WindowChange(i, i))
-		_, err := flooded.SendRequest("break", true, ssh.Marshal(struct{ Length uint32 }{500}))
-		require.NoError(t, err)
+		flooded.sendBreak(t)
 	}
 	startRemote(t, client, "echo alive").expectLine(t, "alive")
 	assert.LessOrEqual(t, sent.Load(), int64(window+4*chunk), "the sender waits")

@@ -42,8 +42,24 @@ type session struct {
 	ch       ssh.Channel
 	terminal *tty.Terminal // nil until "pty-req"
 	started  bool
-	breaking sync.Mutex // held while a break waits for room
+	breaking sync.Mutex // held while a break waits for room, and for good after EOF
 	tasks    sync.WaitGroup
+}
+
+// keyboard is a channel whose EOF takes its turn among the breaks. A terminal
+// takes no break once its input has ended, so the EOF waits for a break that has
+// been accepted, and later ones are refused.
+type keyboard struct {
+	ssh.Channel
+	endBreaks func()
+}
+
+func (k keyboard) Read(p []byte) (int, error) {
+	n, err := k.Channel.Read(p)
+	if err != nil {
+		k.endBreaks()
+	}
+	return n, err
 }
 
 // serveSession returns when the channel has closed and its program has ended.
@@ -94,7 +110,7 @@ func (s *session) handle(r *ssh.Request) (task func(), err error) {
 	case r.Type == "break" && s.terminal != nil && s.breaking.TryLock():
 		return func() {
 			defer s.breaking.Unlock()
-			_ = s.terminal.Line().SendBreak() // fails only once the input has ended
+			_ = s.terminal.Line().SendBreak() // fails only after a hangup, when the session ends too
 		}, nil
 
 	case r.Type == "shell" && !s.started:
@@ -123,7 +139,8 @@ func (s *session) start(command string) (task func(), err error) {
 	if err != nil {
 		return nil, err
 	}
-	return func() { attach(s.ch, s.terminal, func() uint32 { return sh.run(command) }) }, nil
+	ch := keyboard{s.ch, sync.OnceFunc(s.breaking.Lock)}
+	return func() { attach(ch, s.terminal, func() uint32 { return sh.run(command) }) }, nil
 }
 
 // window is a size as SSH sends it.

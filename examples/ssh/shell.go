@@ -43,7 +43,7 @@ func openShell(t *tty.Terminal) (*shell, error) {
 	sh := &shell{interrupted: make(chan struct{}, 1), hungUp: make(chan struct{})}
 	hangUp := sync.OnceFunc(func() { close(sh.hungUp) })
 	var err error
-	sh.process, err = new(jobctl.Table).Start(jobctl.Options{OnSignal: func(_ *jobctl.Process, d jobctl.Delivery) {
+	sh.process, err = t.Dialect().NewTable().Start(jobctl.Options{OnSignal: func(_ *jobctl.Process, d jobctl.Delivery) {
 		switch d.Signal {
 		case jobctl.SIGINT, jobctl.SIGQUIT:
 			post(sh.interrupted)
@@ -90,7 +90,7 @@ func (sh *shell) run(command string) (status uint32) {
 	prompt := "This is a software terminal. Try help.\n$ "
 	for done := false; !done; prompt = "$ " {
 		line, err := sh.ask(prompt)
-		if err == nil {
+		if err == nil || line != "" && errors.Is(err, io.EOF) { // the last line needs no newline
 			err = sh.execute(line)
 		}
 		status, done = sh.report(err)
