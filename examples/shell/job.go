@@ -14,12 +14,13 @@ type process struct {
 	tty *tty.File
 }
 
-// end closes the descriptor and exits, in the order that a kernel does.
+// end closes the descriptor and exits, in the order that a kernel does. The process
+// stays as a zombie, so its group can be named until the shell has seen the end.
 func (p process) end() {
 	if p.tty != nil {
 		_ = p.tty.Close() // an unpaced terminal has nothing to drain
 	}
-	p.Exit()
+	p.ExitAsZombie()
 }
 
 // sleep reports whether p is still alive after d.

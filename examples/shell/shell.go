@@ -27,7 +27,7 @@ type shell struct {
 }
 
 func newShell(t *tty.Terminal) (*shell, error) {
-	p, err := new(jobctl.Table).Start(jobctl.Options{})
+	p, err := t.Dialect().NewTable().Start(jobctl.Options{})
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +107,7 @@ func (sh *shell) fork(words []string) (*job, error) {
 	f, err := sh.tty.Dup(p)
 	if err = errors.Join(err, p.Setpgid(0, 0), p.SetDisposition(jobctl.Default, shellSignals...), p.Exec()); err != nil {
 		process{p, f}.end()
-		return nil, err
+		return nil, errors.Join(err, p.Reap())
 	}
 	j := &job{process: process{p, f}, number: 1, words: words, reported: running}
 	for _, other := range sh.jobs {
@@ -156,7 +156,7 @@ func (sh *shell) inForeground(j *job, start func()) error {
 		sh.printf("\n") // after the echo of the key
 	}
 	if j.Exited() {
-		sh.jobs = sh.jobs[:len(sh.jobs)-1]
+		sh.reap(j)
 	}
 	if err := sh.tty.SetForeground(sh.PID()); err != nil {
 		return err
@@ -176,15 +176,23 @@ func (sh *shell) reportJobs(all bool) {
 			sh.printf("[%d] %-8s %s\n", j.number, state, j.command())
 			j.reported = state
 		}
+		if j.reported != running && j.reported != stopped {
+			sh.reap(j)
+		}
 	}
-	sh.jobs = slices.DeleteFunc(sh.jobs, func(j *job) bool { return j.reported != running && j.reported != stopped })
+}
+
+// reap forgets a job that has exited, as wait(2) does.
+func (sh *shell) reap(j *job) {
+	_ = j.Reap() // it is a zombie until now: nobody else waits for the shell's children
+	sh.jobs = slices.DeleteFunc(sh.jobs, func(other *job) bool { return other == j })
 }
 
 func (sh *shell) exit() {
 	for _, j := range sh.jobs {
 		j.terminate(jobctl.SIGHUP)
 	}
-	sh.end()
+	sh.end() // this reaps the jobs, since no process adopts them
 }
 
 // printf ignores errors: the next read finds a terminal that has gone.

@@ -91,6 +91,29 @@ func TestJobsEnd(t *testing.T) {
 	)
 }
 
+func TestAnEndedJobIsAZombieUntilItIsReported(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		term, err := tty.New(tty.Config{})
+		require.NoError(t, err)
+		sh, err := newShell(term)
+		require.NoError(t, err)
+		require.NoError(t, sh.execute([]string{"echo"}, true))
+		synctest.Wait()
+		j := sh.jobs[0]
+		assert.True(t, j.Zombie())
+		sh.reportJobs(false)
+		assert.False(t, j.Zombie())
+
+		// The job of an fg may end just before the shell gives it the terminal.
+		require.NoError(t, sh.execute([]string{"echo"}, true))
+		synctest.Wait()
+		j = sh.jobs[0]
+		assert.NoError(t, sh.inForeground(j, func() {}))
+		assert.False(t, j.Zombie())
+		assert.Empty(t, sh.jobs)
+	})
+}
+
 func TestMistakes(t *testing.T) {
 	converse(t,
 		exchange{"fg\r", 0, "fg\nfg: no such job\n$ "},
