@@ -19,21 +19,21 @@ func (d *Discipline) quoting() bool {
 		return false
 	}
 	if d.dialect.BackslashQuotes == BackslashLast {
-		return d.plan.canonical && d.backslashAt(d.in.lineLen()-1)
+		return d.plan.canonical && d.backslashAt(d.in.unfinishedLen()-1)
 	}
-	return d.armed
+	return d.afterBackslash
 }
 
-func (d *Discipline) backslashAt(i int) bool { return i >= 0 && d.in.line()[i] == '\\' }
+func (d *Discipline) backslashAt(i int) bool { return i >= 0 && d.in.unfinished()[i] == '\\' }
 
 // backslashQuoted handles a byte that follows a backslash, if the pair has a
 // meaning.
 func (d *Discipline) backslashQuoted(key byte) (Action, bool) {
 	rule := d.dialect.BackslashQuotes
 	c := key
-	edits := d.is(key, termios.VERASE) || d.is(key, termios.VERASE2) || d.is(key, termios.VKILL)
+	edits := d.isKey(key, termios.VERASE) || d.isKey(key, termios.VERASE2) || d.isKey(key, termios.VKILL)
 	switch {
-	case edits || d.is(key, termios.VEOF):
+	case edits || d.isKey(key, termios.VEOF):
 		if !d.plan.quotesKeys {
 			return 0, false
 		}
@@ -45,24 +45,24 @@ func (d *Discipline) backslashQuoted(key byte) (Action, bool) {
 		if c, ok = d.unescapeCase(key); !ok {
 			return 0, false
 		}
-		if rule == BackslashLast && d.backslashAt(d.in.lineLen()-2) {
+		if rule == BackslashLast && d.backslashAt(d.in.unfinishedLen()-2) {
 			c = key // the backslash was itself quoted
 		}
 	}
 
 	if rule == BackslashRubbed {
-		if last := d.in.lineLen() - 1; d.backslashAt(last) {
-			d.remove(last, Erased) // alone, though it may end a longer cluster
+		if last := d.in.unfinishedLen() - 1; d.backslashAt(last) {
+			d.eraseFrom(last, Erased) // alone, though it may end a longer cluster
 		} else if start, ok := d.lastChar(); ok {
-			d.remove(start, Erased)
+			d.eraseFrom(start, Erased)
 		}
 		key = c
-	} else if last := d.in.lineLen() - 1; d.backslashAt(last) {
-		d.in.cutLine(last)
+	} else if last := d.in.unfinishedLen() - 1; d.backslashAt(last) {
+		d.in.cutUnfinished(last)
 	}
 	action := d.store(c, key)
-	d.armed = false
-	if d.dialect.Rubout == RuboutNever && d.is(key, termios.VKILL) && d.lflag(termios.ECHO) {
+	d.afterBackslash = false
+	if d.dialect.Rubout == RuboutNever && d.isKey(key, termios.VKILL) && d.lflag(termios.ECHO) {
 		d.echo(opOutput, '\n')
 	}
 	return action, true

@@ -6,7 +6,10 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// Delays gives the pause for each value of the delay fields of the output modes.
+// Delays gives the pauses that let a printing terminal move its carriage or
+// paper. Each field is named after the output flag that selects it: CR2 is the
+// pause after a CR while termios.CR2 is set. Timed pauses happen only after
+// [Discipline.SetSerial].
 type Delays struct {
 	NL1, NL2, NL3 Delay
 	CR1, CR2, CR3 Delay
@@ -18,9 +21,11 @@ type Delays struct {
 type Delay struct {
 	// Time is the length of the pause.
 	Time time.Duration
-	// ByColumn, if set, gives the length instead, from the column before the byte.
+	// ByColumn, if set, is used in place of Time. It is given the column that
+	// the carriage was in before the byte.
 	ByColumn func(column int) time.Duration
-	// Fill is the number of fill bytes that replace the pause under OFILL.
+	// Fill is how many padding bytes are sent in place of the pause when OFILL
+	// is set. They are NUL, or DEL under OFDEL.
 	Fill int
 }
 

@@ -23,9 +23,11 @@ func (op echoOp) silent() bool {
 	return op == opNoteStart || op == opColumnBack || op == opEndCluster || op == opUncover
 }
 
-// EchoRoom returns how many more bytes of echo can be queued for the screen.
-// Input never waits for room: echo beyond it is dropped and counted. There is
-// room for 128 KiB more than writers can queue, and for rubbing out a full line.
+// EchoRoom returns how many more bytes of echo the output queue can take. Input
+// never waits for the screen, so echo beyond that is lost, and counted in
+// [Dropped]. To lose none, call [Discipline.ReadOutput] before this runs low.
+// Even when the program has filled the queue, there is room for 128 KiB of echo
+// and for erasing a full line.
 func (d *Discipline) EchoRoom() int {
 	return max(0, 4*writeLimit+8*d.maxCanon-d.out.Len())
 }
@@ -78,7 +80,7 @@ func (d *Discipline) showsCaret(c byte) bool {
 	case c == '\n':
 		return d.dialect.EchoNLAsControl
 	case d.dialect.EchoCtlSpares:
-		return c != '\r' && c != '\b' && !d.is(c, termios.VSTART) && !d.is(c, termios.VSTOP)
+		return c != '\r' && c != '\b' && !d.isKey(c, termios.VSTART) && !d.isKey(c, termios.VSTOP)
 	}
 	return true
 }
@@ -102,7 +104,7 @@ func (d *Discipline) runEcho(op echoOp, c byte) {
 	case d.EchoRoom() == 0:
 		d.dropped.Echo++
 	case op == opOutput && (c != '\\' || !d.plan.caseOut):
-		d.put(c, d.on.Oflag)
+		d.put(c, d.acting.Oflag)
 	case op == opLiteral, op == opOutput: // XCASE doubles only a program's backslashes
 		d.out.Push(c)
 		if d.plan.wide {

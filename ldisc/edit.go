@@ -10,27 +10,27 @@ func (d *Discipline) edit(c byte) Action {
 		}
 	}
 	switch {
-	case d.is(c, termios.VERASE), d.is(c, termios.VERASE2):
+	case d.isKey(c, termios.VERASE), d.isKey(c, termios.VERASE2):
 		d.erase(c)
 		return Erased
-	case d.is(c, termios.VWERASE),
-		d.is(c, termios.VKILL) && d.dialect.WordEraseHidesKill && d.attr.Cc[termios.VWERASE] == termios.Char(c):
+	case d.isKey(c, termios.VWERASE),
+		d.isKey(c, termios.VKILL) && d.dialect.WordEraseHidesKill && d.attr.Cc[termios.VWERASE] == termios.Char(c):
 		d.eraseWord(c)
 		return ErasedWord
-	case d.is(c, termios.VKILL):
+	case d.isKey(c, termios.VKILL):
 		d.kill(c)
 		return Killed
-	case d.is(c, termios.VLNEXT):
+	case d.isKey(c, termios.VLNEXT):
 		return d.literalNext()
-	case d.is(c, termios.VREPRINT) && (d.lflag(termios.ECHO) || !d.dialect.ReprintNeedsEcho):
+	case d.isKey(c, termios.VREPRINT) && (d.lflag(termios.ECHO) || !d.dialect.ReprintNeedsEcho):
 		d.reprint(termios.Char(c), d.dialect.ReprintUnread)
 		return Reprinted
 	case c == '\n':
 		return d.endLine(c)
-	case d.is(c, termios.VEOF):
+	case d.isKey(c, termios.VEOF):
 		d.echoAsTyped(c)
 		return d.endFile()
-	case d.is(c, termios.VEOL), d.is(c, termios.VEOL2):
+	case d.isKey(c, termios.VEOL), d.isKey(c, termios.VEOL2):
 		return d.endLine(c)
 	}
 	return d.store(c, c)
@@ -61,13 +61,13 @@ func (d *Discipline) erase(key byte) {
 	if d.dialect.EraseWithoutEcho && d.lflag(termios.ECHOE) && !d.lflag(termios.ECHO) {
 		d.echoString(" \b")
 	}
-	d.remove(start, Erased)
+	d.eraseFrom(start, Erased)
 	d.afterErasing(key, Erased)
 }
 
 func (d *Discipline) eraseWord(key byte) {
 	d.echoAsTyped(key)
-	if d.in.lineLen() == 0 {
+	if d.in.unfinishedLen() == 0 {
 		return
 	}
 	for inWord := false; ; {
@@ -75,12 +75,12 @@ func (d *Discipline) eraseWord(key byte) {
 		if !ok {
 			break
 		}
-		if d.dialect.isWordByte(d.in.line()[start]) {
+		if d.dialect.isWordByte(d.in.unfinished()[start]) {
 			inWord = true
 		} else if inWord {
 			break
 		}
-		d.remove(start, ErasedWord)
+		d.eraseFrom(start, ErasedWord)
 	}
 	d.afterErasing(key, ErasedWord)
 }
@@ -93,19 +93,19 @@ func (dl *Dialect) isWordByte(c byte) bool {
 }
 
 func (d *Discipline) kill(key byte) {
-	d.armed = false
+	d.afterBackslash = false
 	rubout := d.dialect.Rubout
 	switch {
 	case !d.lflag(termios.ECHO):
-		d.dropLine()
-	case d.in.lineLen() == 0 && (rubout == RuboutColumns || rubout == RuboutKeys):
+		d.dropUnfinished()
+	case d.in.unfinishedLen() == 0 && (rubout == RuboutColumns || rubout == RuboutKeys):
 	case d.killRubsOut():
 		for start, ok := d.lastChar(); ok; start, ok = d.lastChar() {
-			d.remove(start, Killed)
+			d.eraseFrom(start, Killed)
 		}
 		d.afterErasing(key, Killed)
 	default:
-		d.dropLine()
+		d.dropUnfinished()
 		if rubout != RuboutReprint {
 			d.closeErasure()
 		}
@@ -115,14 +115,14 @@ func (d *Discipline) kill(key byte) {
 		}
 	}
 	if rubout == RuboutReprint {
-		d.erasing = false
+		d.printingErased = false
 	}
 }
 
 // autoReprint shows the unfinished line again, though REPRINT was not typed. It
 // announces itself with that character only if the screen can show it.
 func (d *Discipline) autoReprint() {
-	key := d.on.Cc[termios.VREPRINT]
+	key := d.acting.Cc[termios.VREPRINT]
 	if isControl(byte(key)) && !d.showsCaret(byte(key)) {
 		key = termios.Disabled
 	}
@@ -133,7 +133,7 @@ func (d *Discipline) autoReprint() {
 // new line.
 func (d *Discipline) reprint(key termios.Char, unread bool) {
 	if !d.lflag(termios.ECHO) {
-		d.erasing = d.erasing && d.dialect.Rubout != RuboutReprint
+		d.printingErased = d.printingErased && d.dialect.Rubout != RuboutReprint
 		return
 	}
 	d.closeErasure()
@@ -154,9 +154,9 @@ func (d *Discipline) showInput(unread bool) {
 	}
 	if d.dialect.Rubout == RuboutReprint {
 		d.endCluster()
-		d.shown, d.startColumn = d.in.lineLen(), d.column
+		d.cleanEcho, d.startColumn = d.in.unfinishedLen(), d.column
 	}
-	d.echoKeys(d.in.line())
+	d.echoKeys(d.in.unfinished())
 }
 
 func (d *Discipline) showFinished() {

@@ -7,18 +7,20 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// Event is something that the owner of a [Discipline] must act on or may report.
+// Event is something that happened in a [Discipline], as [Discipline.NextEvent]
+// reports it. The first four ask the caller to send a signal to the terminal's
+// foreground processes. The others are only news.
 type Event uint8
 
 // The events.
 const (
-	Interrupt     Event = iota + 1 // raise SIGINT
-	Quit                           // raise SIGQUIT
-	Suspend                        // raise SIGTSTP
-	Status                         // raise SIGINFO
+	Interrupt     Event = iota + 1 // INTR or a break arrived: raise SIGINT
+	Quit                           // QUIT was typed: raise SIGQUIT
+	Suspend                        // SUSP was typed, or a read reached a DSUSP: raise SIGTSTP
+	Status                         // STATUS was typed: raise SIGINFO
 	InputFlushed                   // unread input was discarded
 	OutputFlushed                  // unsent output was discarded
-	AttrChanged                    // a key set or cleared FLUSHO or PENDIN
+	AttrChanged                    // a key changed the settings, by setting or clearing FLUSHO or PENDIN
 )
 
 var eventNames = [...]string{
@@ -36,8 +38,9 @@ func (e Event) String() string {
 
 const maxEvents = 1024
 
-// NextEvent removes and returns the oldest event. Once 1,024 are waiting, a
-// new one merges with an earlier one of its kind, as a pending signal does.
+// NextEvent removes and returns the oldest event, or returns false if there is
+// none. Call it after each call that takes input, reads or flushes. Once 1,024
+// events are waiting, a new one is dropped if one of its kind is among them.
 func (d *Discipline) NextEvent() (Event, bool) {
 	if d.events.Len() == 0 {
 		return 0, false
@@ -61,23 +64,23 @@ type Step struct {
 	Secret bool
 }
 
-// Action is what became of a byte of input.
+// Action is what became of a byte of input, as [Config.Trace] is told.
 type Action uint8
 
 // The actions.
 const (
 	Stored        Action = iota // queued as data
 	EndedLine                   // queued, and finished the line
-	EndedFile                   // finished the line without being delivered
-	Erased                      // ERASE
-	ErasedWord                  // WERASE
-	Killed                      // KILL
-	Reprinted                   // REPRINT
-	QuotedNext                  // LNEXT
+	EndedFile                   // finished the line without adding a byte (EOF)
+	Erased                      // erased a character (ERASE)
+	ErasedWord                  // erased a word (WERASE)
+	Killed                      // erased the line (KILL)
+	Reprinted                   // showed the line again (REPRINT)
+	QuotedNext                  // made the next byte plain data (LNEXT)
 	Signaled                    // raised a signal
-	StoppedOutput               // STOP
-	StartedOutput               // START
-	ToggledFlush                // DISCARD
+	StoppedOutput               // paused output (STOP)
+	StartedOutput               // resumed output (START)
+	ToggledFlush                // began or ended the discarding of the program's output (DISCARD)
 	Ignored                     // dropped by a mode such as IGNCR
 	Overflowed                  // lost to a full line or queue
 )

@@ -5,6 +5,8 @@ import (
 	"log"
 	"time"
 
+	"github.com/mattn/go-runewidth"
+
 	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"
 )
@@ -63,4 +65,20 @@ func ExampleDiscipline_BeginRead() {
 	// Output:
 	// false 500ms
 	// true 3
+}
+
+// With a width function, one press of DEL takes a whole emoji off the line, and
+// both of its columns off the screen.
+func ExampleConfig_width() {
+	d, err := ldisc.New(ldisc.Config{Width: runewidth.StringWidth})
+	if err != nil {
+		log.Fatal(err)
+	}
+	buf := make([]byte, 64)
+	d.Input([]byte("ok👍🏽"))
+	d.ReadOutput(buf)
+
+	d.Input([]byte("\x7f"))
+	fmt.Printf("%q %q\n", d.Unfinished(), buf[:d.ReadOutput(buf)])
+	// Output: "ok" "\b \b\b \b"
 }

@@ -5,7 +5,7 @@ import "github.com/softty/softty/termios"
 type flowState struct {
 	stopped   bool // output is suspended
 	locked    bool // by TCOOFF, which only TCOON undoes
-	gated     bool // the line is not clear to send
+	gated     bool // the wire is not clear to send
 	stretched bool // the output queue may pass its limit: see loan.Lender
 	obeyed    bool // Lookahead has already seen the byte being received
 
@@ -14,22 +14,26 @@ type flowState struct {
 	inputOff  bool // the program has sent STOP, which IXOFF must not undo
 }
 
-// Stopped reports whether output is suspended.
+// Stopped reports whether output is paused, by the STOP key or by
+// [Discipline.Flow].
 func (d *Discipline) Stopped() bool { return d.flow.stopped }
 
-// SetClearToSend holds output while the line is not clear to send, as a low CTS
-// does under CRTSCTS. It is independent of STOP and [Discipline.Stopped].
+// SetClearToSend(false) holds output back until SetClearToSend(true). Use it
+// for hardware flow control (CRTSCTS), when the CTS signal changes. It is
+// independent of STOP, and [Discipline.Stopped] does not report it.
 func (d *Discipline) SetClearToSend(on bool) {
 	d.flow.gated = !on
 	d.send()
 }
 
-// Throttled reports whether the input queue is so full that the far end should
-// stop sending. Under IXOFF the Discipline tells it so; a serial line may also
-// lower RTS.
+// Throttled reports whether the input queue is so full that the sender should
+// pause. Under IXOFF the Discipline asks it to, by sending STOP. A caller with
+// hardware flow control should lower RTS while this is true.
 func (d *Discipline) Throttled() bool { return d.flow.throttled }
 
-// Flow suspends or restarts output, or sends STOP or START, as tcflow does.
+// Flow does what tcflow does. TCOOFF and TCOON pause and resume output. TCIOFF
+// and TCION send STOP and START down the wire, to ask the same of the other
+// end.
 func (d *Discipline) Flow(action termios.Flow) {
 	f := &d.flow
 	switch action {
@@ -49,8 +53,9 @@ func (d *Discipline) Flow(action termios.Flow) {
 	d.send()
 }
 
-// Restart lets output flow, whatever stopped it, and sends any held echo. It is
-// for a device's last close.
+// Restart resumes output, whether the STOP key or [Discipline.Flow] paused it,
+// and sends the echo that was waiting. Call it when the terminal's last file is
+// closed, so that the next program does not find it stopped.
 func (d *Discipline) Restart() {
 	d.flow.locked = false
 	d.resume()
@@ -59,7 +64,7 @@ func (d *Discipline) Restart() {
 
 // flowControl obeys c if it is START or STOP.
 func (d *Discipline) flowControl(c byte) (Action, bool) {
-	start, stop := d.is(c, termios.VSTART), d.is(c, termios.VSTOP)
+	start, stop := d.isKey(c, termios.VSTART), d.isKey(c, termios.VSTOP)
 	if start && stop && d.dialect.FlowToggles {
 		start = d.flow.stopped
 	}
@@ -76,11 +81,11 @@ func (d *Discipline) flowControl(c byte) (Action, bool) {
 	return 0, false
 }
 
-func (d *Discipline) start() { d.flow.stopped = d.flow.locked }
+func (d *Discipline) startOutput() { d.flow.stopped = d.flow.locked }
 
 // resume restarts output and sends the echo that it held.
 func (d *Discipline) resume() {
-	d.start()
+	d.startOutput()
 	d.releaseEcho()
 }
 
@@ -112,7 +117,7 @@ func (d *Discipline) throttle() {
 }
 
 func (d *Discipline) sendFlowChar(i termios.CharIndex) {
-	c := d.on.Cc[i]
+	c := d.acting.Cc[i]
 	switch {
 	case c == termios.Disabled:
 	case d.EchoRoom() == 0:

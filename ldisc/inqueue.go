@@ -23,23 +23,23 @@ type inputQueue struct {
 	// started says that a byte has been stored since the line began. Without
 	// ICANON it stays set when the reader takes the byte.
 	started bool
-	layout  *lineLayout // of a long unfinished line
+	layout  *editLayout // of a long unfinished line
 }
 
 type markKind uint8
 
 const (
-	markLine    markKind = iota // the last byte of a line
-	markEOF                     // the same, but never delivered
-	markSuspend                 // DSUSP: raises a signal when read, and is never delivered
+	markDelimiter markKind = iota // the last byte of a line
+	markEOF                       // the same, but never delivered
+	markSuspend                   // DSUSP: raises a signal when read, and is never delivered
 )
 
 const markSize = 4
 
-// line returns the unfinished line.
-func (q *inputQueue) line() []byte { return q.Bytes()[q.finished:] }
+// unfinished returns the unfinished line.
+func (q *inputQueue) unfinished() []byte { return q.Bytes()[q.finished:] }
 
-func (q *inputQueue) lineLen() int { return q.Len() - q.finished }
+func (q *inputQueue) unfinishedLen() int { return q.Len() - q.finished }
 
 func (q *inputQueue) markCount() int { return q.marks.Len() / markSize }
 
@@ -70,8 +70,8 @@ func (q *inputQueue) finish(k markKind) {
 	q.finished, q.started, q.layout = q.Len(), false, nil
 }
 
-// cutLine shortens the unfinished line to n bytes.
-func (q *inputQueue) cutLine(n int) {
+// cutUnfinished shortens the unfinished line to n bytes.
+func (q *inputQueue) cutUnfinished(n int) {
 	marks := q.markCount()
 	for ; marks > 0; marks-- {
 		if at, _ := q.markAt(marks - 1); at < q.finished+n {
@@ -101,18 +101,18 @@ func (q *inputQueue) consume(n int) {
 func (q *inputQueue) undelivered(n int) int {
 	count := 0
 	for i := range q.markCount() {
-		if at, kind := q.markAt(i); at < n && kind != markLine {
+		if at, kind := q.markAt(i); at < n && kind != markDelimiter {
 			count++
 		}
 	}
 	return count
 }
 
-// each calls f for every byte, with its mark; a plain byte counts as markLine.
+// each calls f for every byte, with its mark; a plain byte counts as markDelimiter.
 func (q *inputQueue) each(f func(c byte, k markKind)) {
 	next := 0
 	for i, c := range q.Bytes() {
-		kind := markLine
+		kind := markDelimiter
 		for ; next < q.markCount(); next++ {
 			at, k := q.markAt(next)
 			if at != i {

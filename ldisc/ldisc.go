@@ -1,13 +1,3 @@
-// Package ldisc is a terminal line discipline as a state machine. Bytes, line
-// conditions and the time go in; readable input, output and events come out.
-// It never locks, blocks, reads a clock or makes a system call. Package tty
-// puts blocking ends on it.
-//
-// The line calls [Discipline.Input], [Discipline.InputFault] and
-// [Discipline.ReadOutput]. The program calls [Discipline.Read],
-// [Discipline.Write], [Discipline.SetAttr], [Discipline.Flush] and
-// [Discipline.Flow]. After any call, [Discipline.NextEvent] gives the signals
-// to raise.
 package ldisc
 
 import (
@@ -18,20 +8,23 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// MaxLine is the highest line limit that [Config.MaxCanon] can ask for.
+// MaxLine is the highest value of [Config.MaxCanon], the limit on a line's
+// length.
 const MaxLine = 16 << 20
 
 const del = 0x7f
 
-// Config describes a new [Discipline]. The zero value gives a Linux pty's.
+// Config describes a new [Discipline]. The zero value behaves as a new Linux
+// pty does: with echo, line editing and signal keys.
 type Config struct {
 	// Dialect is the system to follow; nil means Linux. It must not change while
 	// the Discipline is in use.
 	Dialect *Dialect
-	// Attr is the first settings; nil means the dialect's Initial.
+	// Attr is the settings to start with; nil means the dialect's Initial.
 	Attr *termios.Termios
-	// MaxCanon is the longest line in bytes, with its delimiter, from 2 to
-	// [MaxLine]; 0 means the dialect's. The input queue grows to match.
+	// MaxCanon is the longest line that can be typed, in bytes and counting the
+	// NL that ends it. It is from 2 to [MaxLine]; 0 means the dialect's, which
+	// is 4,096 on Linux. The input queue grows to hold such a line.
 	MaxCanon int
 	// Width makes erasing work on characters as the user sees them. Without it,
 	// the erase key removes one byte, or one rune under IUTF8, and clears one
@@ -55,8 +48,8 @@ type Config struct {
 	//
 	// Width acts while IUTF8 is set. Giving it adds IUTF8 to the first settings.
 	Width func(char string) int
-	// Trace is told what became of each byte of input. It must not call the
-	// Discipline.
+	// Trace, if set, is called for each byte of input with what became of it.
+	// It must not call the Discipline, and it makes input slower.
 	Trace func(Step)
 }
 
@@ -66,17 +59,17 @@ type Discipline struct {
 	wide    *wideState // nil without a width function
 	trace   func(Step)
 
-	attr termios.Termios // as the program set them
-	on   termios.Termios // as they act: without what the dialect lacks or gates
-	plan plan            // derived from on
+	attr   termios.Termios // as the program set them
+	acting termios.Termios // the same, without what the dialect lacks or IEXTEN gates
+	plan   plan            // derived from acting
 
 	maxCanon, maxInput int
 
-	in        inputQueue
-	shown     int  // bytes of the line echoed since program output last fouled it
-	quoteNext bool // LNEXT was the last byte
-	armed     bool // a backslash was the last byte stored
-	erasing   bool // ECHOPRT has opened a run with a backslash
+	in             inputQueue
+	cleanEcho      int  // bytes of the unfinished line echoed since the program last wrote
+	quoteNext      bool // LNEXT was the last byte
+	afterBackslash bool // a backslash was the last byte stored
+	printingErased bool // ECHOPRT has opened a run with a backslash
 
 	out         outputQueue
 	held        heldEcho
@@ -91,7 +84,9 @@ type Discipline struct {
 
 var linux = Linux()
 
-// New returns a Discipline with empty queues. Its errors match syscall.EINVAL.
+// New returns a Discipline with empty queues. It fails if the limit on a line
+// or on the input queue is out of range, with an error that matches
+// syscall.EINVAL.
 func New(c Config) (*Discipline, error) {
 	if c.Dialect == nil {
 		c.Dialect = linux
@@ -129,20 +124,24 @@ func New(c Config) (*Discipline, error) {
 
 // Dropped counts bytes that never reached their reader.
 type Dropped struct {
-	// Input is input lost to a full line or queue, or to a clear CREAD.
+	// Input counts typed bytes that were lost because the line or the input
+	// queue was full, or because the receiver was off (CREAD clear).
 	Input uint64
-	// Echo is echo that found no room, because the screen was stopped or unread.
+	// Echo counts echo that was lost because too much was waiting: output was
+	// stopped, or nobody read it.
 	Echo uint64
-	// Output is program output discarded under FLUSHO.
+	// Output counts what the program wrote while FLUSHO was discarding output.
 	Output uint64
-	// Flushed is input and output discarded by a flush or a signal.
+	// Flushed counts input and output that [Discipline.Flush] or a key such as
+	// ^C discarded.
 	Flushed uint64
 }
 
 // Dropped returns the counts since the Discipline was made.
 func (d *Discipline) Dropped() Dropped { return d.dropped }
 
-// Flush discards unread input, unsent output, or both.
+// Flush discards unread input, unsent output, or both, as tcflush does.
+// [Discipline.SetSerial] explains when output counts as sent.
 func (d *Discipline) Flush(q termios.Queue) {
 	if q == termios.TCIFLUSH || q == termios.TCIOFLUSH {
 		d.flushInput()
@@ -150,7 +149,7 @@ func (d *Discipline) Flush(q termios.Queue) {
 	if q == termios.TCOFLUSH || q == termios.TCIOFLUSH {
 		d.flushOutput()
 		if d.dialect.FlushResumes {
-			d.start()
+			d.startOutput()
 		}
 	}
 	d.settle()
@@ -165,8 +164,8 @@ func (d *Discipline) flushInput() {
 
 func (d *Discipline) clearInput() {
 	d.in.reset()
-	d.armed, d.shown = false, 0
-	d.erasing = d.erasing && d.dialect.Rubout != RuboutColumns
+	d.afterBackslash, d.cleanEcho = false, 0
+	d.printingErased = d.printingErased && d.dialect.Rubout != RuboutColumns
 }
 
 func (d *Discipline) flushOutput() {
@@ -183,9 +182,11 @@ func (d *Discipline) settle() {
 	d.send()
 }
 
-func (d *Discipline) iflag(f termios.InputFlag) bool  { return d.on.Iflag&f != 0 }
-func (d *Discipline) oflag(f termios.OutputFlag) bool { return d.on.Oflag&f != 0 }
-func (d *Discipline) lflag(f termios.LocalFlag) bool  { return d.on.Lflag&f != 0 }
+func (d *Discipline) iflag(f termios.InputFlag) bool  { return d.acting.Iflag&f != 0 }
+func (d *Discipline) oflag(f termios.OutputFlag) bool { return d.acting.Oflag&f != 0 }
+func (d *Discipline) lflag(f termios.LocalFlag) bool  { return d.acting.Lflag&f != 0 }
 
-// is reports whether c is the special character i, and that character acts.
-func (d *Discipline) is(c byte, i termios.CharIndex) bool { return d.on.Cc[i] == termios.Char(c) }
+// isKey reports whether c is the special character i, and that character acts.
+func (d *Discipline) isKey(c byte, i termios.CharIndex) bool {
+	return d.acting.Cc[i] == termios.Char(c)
+}

@@ -2,6 +2,7 @@ package ldisc
 
 import (
 	"bytes"
+	"fmt"
 	"strings"
 	"syscall"
 	"testing"
@@ -146,4 +147,25 @@ func TestTraceSeesEveryKey(t *testing.T) {
 		Stored, Erased, ErasedWord, Killed, Reprinted, QuotedNext, Stored,
 		StoppedOutput, StartedOutput, EndedLine, EndedFile, Signaled,
 	}, actions)
+}
+
+func TestSwitchesPrintTheirNames(t *testing.T) {
+	for want, value := range map[string]fmt.Stringer{
+		"OverflowReplace": OverflowReplace, "OverflowDiscard": OverflowDiscard, "OverflowRestart": OverflowRestart,
+		"Overflow(3)":    Overflow(3),
+		"BackslashPlain": BackslashPlain, "BackslashTyped": BackslashTyped, "BackslashRubbed": BackslashRubbed, "BackslashLast": BackslashLast,
+		"Backslash(4)": Backslash(4),
+		"LiteralCaret": LiteralCaret, "LiteralSilent": LiteralSilent, "LiteralAnyMode": LiteralAnyMode,
+		"LiteralNext(3)":   LiteralNext(3),
+		"WordAlphanumeric": WordAlphanumeric, "WordNonBlank": WordNonBlank,
+		"WordRule(2)":   WordRule(2),
+		"RuboutColumns": RuboutColumns, "RuboutReprint": RuboutReprint, "RuboutKeys": RuboutKeys, "RuboutNever": RuboutNever,
+		"Rubout(4)":     Rubout(4),
+		"NonblockEmpty": NonblockEmpty, "NonblockNeverZero": NonblockNeverZero, "NonblockBelowMin": NonblockBelowMin,
+		"Nonblock(3)": Nonblock(3),
+		"CaseEscaped": CaseEscaped, "CasePunctuation": CasePunctuation,
+		"Case(2)": Case(2),
+	} {
+		assert.Equal(t, want, value.String())
+	}
 }

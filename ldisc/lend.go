@@ -7,8 +7,9 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// Lender is for package tty, which lends input to a wrapped child with it. Other
-// modules cannot use it.
+// Lender is internal to softty: package wrap uses it to pass input to a real
+// child process. Other modules cannot name its argument, and have no use for
+// it.
 func (d *Discipline) Lender(loan.Key) loan.Lender { return lender{d} }
 
 // lender implements [loan.Lender], which documents it.
@@ -16,7 +17,7 @@ type lender struct{ d *Discipline }
 
 func (l lender) Lent() int          { return int(l.d.in.lent) }
 func (l lender) SetLent(places int) { l.d.in.lent = uint16(places) }
-func (l lender) Editing() bool      { return l.d.plan.canonical && l.d.in.lineLen() > 0 }
+func (l lender) Editing() bool      { return l.d.plan.canonical && l.d.in.unfinishedLen() > 0 }
 func (l lender) Column() int        { return l.d.outputColumn() }
 
 func (l lender) Stretch(on bool) { l.d.flow.stretched = on }
@@ -24,7 +25,7 @@ func (l lender) Stretch(on bool) { l.d.flow.stretched = on }
 func (l lender) EffectiveOf(a termios.Termios) termios.Termios { return l.d.dialect.effective(a) }
 
 func (l lender) WriteProcessed(p []byte, skipped termios.OutputFlag) int {
-	return l.d.write(p, l.d.unprocessedModes()|l.d.on.Oflag&skipped)
+	return l.d.write(p, l.d.unprocessedModes()|l.d.acting.Oflag&skipped)
 }
 
 func (l lender) Unlent() (loan.Piece, bool) {
@@ -41,7 +42,7 @@ func (l lender) Unlent() (loan.Piece, bool) {
 		return loan.Piece{Data: q.Bytes()[lent:end]}, true
 	}
 	switch at, kind := q.markAt(next); {
-	case kind == markLine:
+	case kind == markDelimiter:
 		return loan.Piece{Data: q.Bytes()[lent : at+1], End: loan.Delimiter}, true
 	case kind == markEOF:
 		return loan.Piece{Data: q.Bytes()[lent:at], End: loan.EOF}, true

@@ -26,12 +26,12 @@ func (d *Discipline) put(c byte, modes termios.OutputFlag) {
 		for range 8 - d.column%8 {
 			d.out.Push(' ')
 		}
-		d.follow(c, modes)
+		d.followControl(c, modes)
 	case c == 0x04 && d.dialect.DropEOT:
 	default:
 		d.out.Push(c)
 		d.delay(modes, delayField(c))
-		d.follow(c, modes)
+		d.followControl(c, modes)
 	}
 }
 
@@ -39,10 +39,10 @@ func (d *Discipline) putNewline(modes termios.OutputFlag) {
 	if modes&termios.ONLCR != 0 && (d.column > 0 || modes&termios.ONOCR == 0 || !d.dialect.ONOCRLast) {
 		d.out.Push('\r')
 		d.delay(modes, termios.CRDLY)
-		d.follow('\r', modes)
+		d.followControl('\r', modes)
 	}
 	d.putLineFeed(modes)
-	d.follow('\n', modes)
+	d.followControl('\n', modes)
 }
 
 func (d *Discipline) putLineFeed(modes termios.OutputFlag) {
@@ -60,19 +60,19 @@ func (d *Discipline) putReturn(modes termios.OutputFlag) {
 	case modes&termios.OCRNL != 0:
 		d.putLineFeed(modes)
 		if modes&termios.ONLRET != 0 {
-			d.follow('\r', modes)
+			d.followControl('\r', modes)
 		}
 	default:
 		d.out.Push('\r')
 		d.delay(modes, termios.CRDLY)
-		d.follow('\r', modes)
+		d.followControl('\r', modes)
 	}
 }
 
 // putLetter queues a printable byte, with XCASE and then OLCUC.
 func (d *Discipline) putLetter(c byte, modes termios.OutputFlag) {
 	// When another driver has done OLCUC, a capital may have been a small letter.
-	raised := d.dialect.isUpper(c) && d.on.Oflag&^modes&termios.OLCUC != 0
+	raised := d.dialect.isUpper(c) && d.acting.Oflag&^modes&termios.OLCUC != 0
 	if second, ok := d.escapeCase(c); ok && !raised {
 		d.out.Push('\\')
 		d.column++
@@ -112,8 +112,8 @@ func delayField(c byte) termios.OutputFlag {
 	return 0
 }
 
-// follow moves the column past a control byte that was really sent.
-func (d *Discipline) follow(c byte, modes termios.OutputFlag) {
+// followControl moves the column past a control byte that was really sent.
+func (d *Discipline) followControl(c byte, modes termios.OutputFlag) {
 	d.endCluster()
 	switch c {
 	case '\r', '\n':

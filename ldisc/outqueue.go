@@ -7,9 +7,9 @@ import (
 )
 
 const (
-	// lineBuffer is how much unread output counts as sent, as it does once it
+	// wireBuffer is how much unread output counts as sent, as it does once it
 	// lies in a pty master's read buffer.
-	lineBuffer = 4096
+	wireBuffer = 4096
 	// A writer waits while this much is queued. The last run it queues may take
 	// the queue to twice the limit.
 	writeLimit       = 64 << 10
@@ -18,7 +18,7 @@ const (
 	stretchedLimit = 3 * writeLimit
 )
 
-// outputQueue holds processed output until the line reads it.
+// outputQueue holds processed output until the wire takes it.
 //
 //	[ sent | unsent ]
 //
@@ -29,7 +29,7 @@ type outputQueue struct {
 	serial *serialState // nil when bytes are sent as soon as they are queued
 }
 
-// serialState is what a queue needs when the line takes its bytes in real time.
+// serialState is what a queue needs when the wire takes its bytes in real time.
 // Only START and STOP, which jump the queue, are ever in its sent part.
 type serialState struct {
 	taken  uint64 // unsent bytes taken so far
@@ -55,7 +55,7 @@ func (d *Discipline) writeRoom() int {
 
 func (q *outputQueue) send() {
 	if q.serial == nil {
-		q.sent = max(q.sent, min(q.Len(), lineBuffer))
+		q.sent = max(q.sent, min(q.Len(), wireBuffer))
 	}
 }
 

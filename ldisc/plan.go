@@ -47,7 +47,7 @@ func (d *Discipline) makePlan() {
 	p.caseOut = d.lflag(termios.XCASE) && d.oflag(termios.OPOST) && (p.canonical || dl.Case == CasePunctuation)
 	p.double = d.iflag(termios.PARMRK) && (dl.Faults.DoubleUnderIGNPAR || !d.iflag(termios.IGNPAR))
 	p.wide = d.wide != nil && d.iflag(termios.IUTF8)
-	p.sizeMask = 0xff >> (3 - (d.on.Cflag&termios.CSIZE)/termios.CS6)
+	p.sizeMask = 0xff >> (3 - (d.acting.Cflag&termios.CSIZE)/termios.CS6)
 
 	plainEnd := d.linesEndPlainly()
 	p.plainNL = plainEnd && !d.iflag(termios.INLCR)
@@ -66,7 +66,7 @@ func (d *Discipline) makePlan() {
 
 func (d *Discipline) specialBytes() (s byteSet) {
 	echo := d.lflag(termios.ECHO)
-	if d.on.Cflag&termios.CREAD == 0 || d.plan.sizeMask < 0x7f || d.iflag(termios.IUCLC) ||
+	if d.acting.Cflag&termios.CREAD == 0 || d.plan.sizeMask < 0x7f || d.iflag(termios.IUCLC) ||
 		d.lflag(termios.EXTPROC) || echo && (d.oflag(termios.OLCUC) || d.plan.caseOut) {
 		return allBytes
 	}
@@ -88,7 +88,7 @@ func (d *Discipline) specialBytes() (s byteSet) {
 	if d.plan.canonical && d.plan.backslash {
 		s.add('\\')
 	}
-	for i, c := range d.on.Cc {
+	for i, c := range d.acting.Cc {
 		if c != termios.Disabled && d.mayAct(termios.CharIndex(i)) {
 			s.add(byte(c))
 		}
@@ -97,11 +97,11 @@ func (d *Discipline) specialBytes() (s byteSet) {
 }
 
 func (d *Discipline) linesEndPlainly() bool {
-	if !d.plan.canonical || slices.Contains(d.on.Cc[:], '\r') || slices.Contains(d.on.Cc[:], '\n') {
+	if !d.plan.canonical || slices.Contains(d.acting.Cc[:], '\r') || slices.Contains(d.acting.Cc[:], '\n') {
 		return false
 	}
 	if d.lflag(termios.ECHO) {
-		return d.on.Oflag&^termios.TABDLY == termios.OPOST|termios.ONLCR
+		return d.acting.Oflag&^termios.TABDLY == termios.OPOST|termios.ONLCR
 	}
 	return !d.lflag(termios.ECHONL)
 }

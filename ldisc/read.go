@@ -9,8 +9,12 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// Read is a read with O_NONBLOCK. It fails with syscall.EAGAIN when there is
-// nothing to return, and with io.EOF where a kernel would return 0.
+// Read gives the program its input, and never waits, like a read with
+// O_NONBLOCK. In canonical mode it returns at most one line. It fails with
+// syscall.EAGAIN when there is nothing to return yet.
+//
+// It returns io.EOF where a kernel's read returns 0, as when the user types EOF
+// on an empty line. That is not final: later reads return what is typed next.
 func (d *Discipline) Read(p []byte) (int, error) {
 	if len(p) == 0 {
 		return 0, nil
@@ -23,7 +27,7 @@ func (d *Discipline) Read(p []byte) (int, error) {
 	switch {
 	case n > 0:
 		return n, nil
-	case ok, !byLine && d.on.Min == 0 && d.on.Time == 0 && rule != NonblockNeverZero:
+	case ok, !byLine && d.acting.Min == 0 && d.acting.Time == 0 && rule != NonblockNeverZero:
 		return 0, io.EOF
 	}
 	return 0, syscall.EAGAIN
@@ -31,14 +35,16 @@ func (d *Discipline) Read(p []byte) (int, error) {
 
 // limitRead applies the dialect's ReadChunk to a reader's buffer.
 func (d *Discipline) limitRead(p []byte) []byte {
-	if chunk := d.dialect.ReadChunk; chunk > 0 && int(d.on.Min) > chunk && !d.lflag(termios.ICANON) {
+	if chunk := d.dialect.ReadChunk; chunk > 0 && int(d.acting.Min) > chunk && !d.lflag(termios.ICANON) {
 		return p[:min(len(p), chunk)]
 	}
 	return p
 }
 
-// Take moves readable input into p without regard to MIN and TIME: at most one
-// line in canonical mode. It returns 0 and true at an end of file.
+// Take is [Discipline.Read] for a caller that has its own rules for waiting. It
+// moves what is readable into p, whatever MIN and TIME are, and at most one
+// line in canonical mode. It returns false if there was nothing, and 0 and true
+// for an EOF typed on an empty line.
 func (d *Discipline) Take(p []byte) (n int, ok bool) {
 	for !ok && len(p) > 0 && d.available() > 0 {
 		n, ok = d.takeToMark(p)
@@ -53,13 +59,13 @@ func (d *Discipline) takeToMark(p []byte) (n int, ok bool) {
 	if d.in.markCount() == 0 {
 		n = copy(p, d.in.Bytes())
 		d.in.consume(n)
-		if n == 1 && d.in.Len() == 0 && d.lflag(termios.ICANON) && d.is(p[0], termios.VEOF) {
+		if n == 1 && d.in.Len() == 0 && d.lflag(termios.ICANON) && d.isKey(p[0], termios.VEOF) {
 			return 0, true // EXTPROC's way of sending an end of file
 		}
 		return n, true
 	}
 	at, kind := d.in.markAt(0)
-	if kind == markLine {
+	if kind == markDelimiter {
 		n = copy(p, d.in.Bytes()[:at+1])
 		d.in.consume(n)
 		return n, true
@@ -88,7 +94,8 @@ func (d *Discipline) available() int {
 	return d.in.Len()
 }
 
-// InputLen returns how many bytes can be read now (FIONREAD).
+// InputLen returns how many bytes of input are ready to be read, as the
+// FIONREAD request does. In canonical mode that leaves out the unfinished line.
 func (d *Discipline) InputLen() int {
 	n := d.available()
 	if d.dialect.EOFIsNUL && n == d.dialect.MaxInput && n == d.maxInput {
@@ -100,17 +107,19 @@ func (d *Discipline) InputLen() int {
 // HasInput reports whether [Discipline.Take] would find anything.
 func (d *Discipline) HasInput() bool { return d.available() > 0 }
 
-// Readable reports what poll would: a finished line, or MIN bytes when no timer
-// can end the read sooner.
+// Readable reports whether poll would call the terminal readable. In canonical
+// mode that takes a finished line. Otherwise it takes one byte, or MIN bytes if
+// TIME is 0.
 func (d *Discipline) Readable() bool {
-	if d.plan.canonical || d.on.Time > 0 {
+	if d.plan.canonical || d.acting.Time > 0 {
 		return d.available() > 0
 	}
-	return d.in.Len() >= max(1, int(d.on.Min))
+	return d.in.Len() >= max(1, int(d.acting.Min))
 }
 
-// BlockingRead is a read in progress. It takes bytes as they arrive, under the
-// MIN and TIME that held when it began.
+// BlockingRead is a read that is waiting for input, begun by
+// [Discipline.BeginRead]. It knows when a kernel's read would return, and the
+// caller does the waiting. It keeps the MIN and TIME that held when it began.
 type BlockingRead struct {
 	d        *Discipline
 	buf      []byte
@@ -131,29 +140,33 @@ const (
 	immediate                  // MIN = 0, TIME = 0
 )
 
-// BeginRead starts a blocking read into p. Call [BlockingRead.Poll] at once,
-// and again after each change to the Discipline and at the deadline, until it
-// is done. A read may be abandoned at any point; it then returns what it has.
+// BeginRead starts a read into p that waits as a kernel's does: for a line in
+// canonical mode, and otherwise as MIN and TIME say.
+//
+// Call [BlockingRead.Poll] at once. Until it returns true, call it again after
+// each change to the Discipline and at [BlockingRead.Deadline]. You may give up
+// at any point; the first [BlockingRead.N] bytes of p have then been read.
 func (d *Discipline) BeginRead(p []byte) BlockingRead {
 	p = d.limitRead(p)
 	r := BlockingRead{d: d, buf: p, done: len(p) == 0}
 	if d.lflag(termios.ICANON) {
 		return r
 	}
-	r.min = min(int(d.on.Min), len(p))
-	r.period = time.Duration(d.on.Time) * time.Second / 10
+	r.min = min(int(d.acting.Min), len(p))
+	r.period = time.Duration(d.acting.Time) * time.Second / 10
 	switch {
-	case d.on.Min > 0 && r.period > 0:
+	case d.acting.Min > 0 && r.period > 0:
 		r.timer = interByte
 	case r.period > 0:
 		r.timer = overall
-	case d.on.Min == 0:
+	case d.acting.Min == 0:
 		r.timer = immediate
 	}
 	return r
 }
 
-// Poll takes what has arrived and reports whether the read is done.
+// Poll moves the input that has arrived into the read's buffer, and reports
+// whether the read is done. now is the present time, by any clock.
 func (r *BlockingRead) Poll(now time.Time) bool {
 	if r.timer == overall && r.deadline.IsZero() {
 		r.deadline = now.Add(r.period)
@@ -173,13 +186,17 @@ func (r *BlockingRead) Poll(now time.Time) bool {
 	return r.done
 }
 
-// N returns how many bytes have been read. Done with 0 is a kernel's return of 0.
+// N returns how many bytes have been read. If the read is done and N is 0, a
+// kernel's read would return 0: the user typed EOF, or no byte came in the time
+// allowed.
 func (r *BlockingRead) N() int { return r.n }
 
-// Timed reports whether Poll uses the time it is given.
+// Timed reports whether the read has a timer. If not, Poll ignores its
+// argument, and the caller need not read a clock.
 func (r *BlockingRead) Timed() bool { return r.timer == interByte || r.timer == overall }
 
-// Deadline returns when TIME runs out, or the zero time while no timer runs.
+// Deadline returns when to call Poll even if no input arrives, or the zero time
+// if there is no such moment. Each Poll may change it.
 func (r *BlockingRead) Deadline() time.Time { return r.deadline }
 
 // Unfinished returns a copy of the line being edited, which no read can see yet.
@@ -187,5 +204,5 @@ func (d *Discipline) Unfinished() []byte {
 	if !d.plan.canonical {
 		return nil
 	}
-	return slices.Clone(d.in.line())
+	return slices.Clone(d.in.unfinished())
 }

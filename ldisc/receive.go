@@ -25,7 +25,7 @@ func (d *Discipline) receiveBatch(p []byte) {
 		}
 		p = p[1:]
 	}
-	d.replaceLast()
+	d.keepDelimiterRoom()
 	if d.held.active {
 		d.endEcho()
 	}
@@ -33,7 +33,7 @@ func (d *Discipline) receiveBatch(p []byte) {
 
 // receive is the plain path for one good byte.
 func (d *Discipline) receive(c byte) Action {
-	if d.on.Cflag&termios.CREAD == 0 {
+	if d.acting.Cflag&termios.CREAD == 0 {
 		d.dropped.Input++
 		return Ignored
 	}
@@ -47,7 +47,7 @@ func (d *Discipline) receive(c byte) Action {
 	if d.lflag(termios.EXTPROC) {
 		return d.storeUnedited(c)
 	}
-	d.replaceLast()
+	d.keepDelimiterRoom()
 	if d.lflag(termios.PENDIN) {
 		d.retypePending()
 	}
@@ -92,7 +92,7 @@ func (d *Discipline) mapAndEdit(c byte) Action {
 	switch {
 	case d.plan.canonical:
 		return d.edit(c)
-	case d.is(c, termios.VLNEXT) && d.mayAct(termios.VLNEXT):
+	case d.isKey(c, termios.VLNEXT) && d.mayAct(termios.VLNEXT):
 		return d.literalNext()
 	case fromCR:
 		return d.storeNewline()
@@ -104,26 +104,26 @@ func (d *Discipline) mapAndEdit(c byte) Action {
 func (d *Discipline) signalControl(c byte) (Action, bool) {
 	var event Event
 	switch {
-	case d.is(c, termios.VINTR):
+	case d.isKey(c, termios.VINTR):
 		event = Interrupt
-	case d.is(c, termios.VQUIT):
+	case d.isKey(c, termios.VQUIT):
 		event = Quit
-	case d.is(c, termios.VSWTCH):
+	case d.isKey(c, termios.VSWTCH):
 		d.resumeOnAny()
 		return Ignored, true
-	case d.is(c, termios.VSUSP):
+	case d.isKey(c, termios.VSUSP):
 		event = Suspend
-	case d.is(c, termios.VDSUSP):
+	case d.isKey(c, termios.VDSUSP):
 		d.resumeOnAny()
 		return d.storeSuspend(c), true
-	case d.is(c, termios.VSTATUS):
+	case d.isKey(c, termios.VSTATUS):
 		event = Status
 	default:
 		return 0, false
 	}
 	d.signal(event, !d.lflag(termios.NOFLSH))
 	if d.dialect.SignalResumes && d.iflag(termios.IXON) {
-		d.start()
+		d.startOutput()
 	} else {
 		d.resumeOnAny()
 	}
@@ -136,13 +136,13 @@ func (d *Discipline) signalControl(c byte) (Action, bool) {
 }
 
 func (d *Discipline) signal(e Event, flush bool) {
-	d.armed = false
+	d.afterBackslash = false
 	if flush {
 		d.held.reset()
 		d.flushInput()
 		d.flushOutput()
 		if !d.dialect.SignalResumes {
-			d.start()
+			d.startOutput()
 		}
 	}
 	d.emit(e)
@@ -153,7 +153,7 @@ func (d *Discipline) discardControl(c byte) bool {
 	if d.dialect.Lacks.Chars[termios.VDISCARD] {
 		return false
 	}
-	key := d.is(c, termios.VDISCARD) && d.mayAct(termios.VDISCARD)
+	key := d.isKey(c, termios.VDISCARD) && d.mayAct(termios.VDISCARD)
 	if key {
 		d.resumeOnAny()
 	}
@@ -166,7 +166,7 @@ func (d *Discipline) discardControl(c byte) bool {
 			d.closeErasure()
 			d.echoKey(c)
 		}
-		if d.plan.canonical && d.in.lineLen() > 0 {
+		if d.plan.canonical && d.in.unfinishedLen() > 0 {
 			d.autoReprint()
 		}
 		d.setLocal(termios.FLUSHO, true)

@@ -4,51 +4,51 @@ import "github.com/softty/softty/termios"
 
 // This file shows erasures on the screen: ECHOE, ECHOPRT and ECHOKE.
 
-// remove takes the line's last character, which begins at start, off the line
+// eraseFrom takes the line's last character, which begins at start, off the line
 // and the screen. why is Erased, ErasedWord or Killed.
-func (d *Discipline) remove(start int, why Action) {
+func (d *Discipline) eraseFrom(start int, why Action) {
 	style := d.dialect.Rubout
 	switch {
 	case !d.lflag(termios.ECHO) || style == RuboutNever:
 	case d.lflag(termios.ECHOPRT) && (d.dialect.EchoPRTWins || !d.lflag(termios.ECHOE)):
-		d.printErased(d.in.line()[start:])
+		d.printErased(d.in.unfinished()[start:])
 	case !d.lflag(termios.ECHOE) && style == RuboutKeys:
 		// afterErasing echoes the key, once.
 	case !d.lflag(termios.ECHOE) && (why == Erased || style == RuboutReprint):
-		if c := d.on.Cc[termios.VERASE]; c != termios.Disabled {
+		if c := d.acting.Cc[termios.VERASE]; c != termios.Disabled {
 			d.echoKey(byte(c))
 		}
 	case style == RuboutReprint && d.fouled(start):
-		d.in.cutLine(start)
+		d.in.cutUnfinished(start)
 		d.autoReprint()
 		return
-	case d.in.line()[start] == '\t' && style != RuboutKeys:
+	case d.in.unfinished()[start] == '\t' && style != RuboutKeys:
 		d.rubTab(start)
 	default:
-		for range d.cells(d.in.line()[start:]) {
+		for range d.cells(d.in.unfinished()[start:]) {
 			d.echoString("\b \b")
 		}
 	}
 	// Erasing past fouled input takes the count below zero, so that a later KILL
 	// still knows that the screen does not match the line.
-	d.shown -= d.in.lineLen() - start
-	d.in.cutLine(start)
+	d.cleanEcho -= d.in.unfinishedLen() - start
+	d.in.cutUnfinished(start)
 }
 
 // afterErasing ends the echo of ERASE, WERASE or KILL.
 func (d *Discipline) afterErasing(key byte, why Action) {
 	if d.dialect.BackslashQuotes != BackslashRubbed || why != ErasedWord {
-		d.armed = false
+		d.afterBackslash = false
 	}
 	if !d.lflag(termios.ECHO) {
 		return
 	}
-	if d.plan.wide && d.lflag(termios.ECHOE) && d.oflag(termios.OPOST) && !d.erasing && d.dialect.Rubout != RuboutNever {
+	if d.plan.wide && d.lflag(termios.ECHOE) && d.oflag(termios.OPOST) && !d.printingErased && d.dialect.Rubout != RuboutNever {
 		d.reopenCluster()
 	}
 	switch d.dialect.Rubout {
 	case RuboutColumns:
-		if d.in.lineLen() == 0 {
+		if d.in.unfinishedLen() == 0 {
 			d.closeErasure()
 		}
 	case RuboutKeys:
@@ -67,7 +67,7 @@ func (d *Discipline) killRubsOut() bool {
 	case RuboutColumns:
 		return d.lflag(termios.ECHOE) && d.lflag(termios.ECHOK)
 	case RuboutReprint:
-		return d.shown == d.in.lineLen()
+		return d.cleanEcho == d.in.unfinishedLen()
 	case RuboutKeys:
 		return d.lflag(termios.ECHOE | termios.ECHOPRT)
 	}
@@ -77,7 +77,7 @@ func (d *Discipline) killRubsOut() bool {
 // fouled reports whether program output lies where the character at start
 // should be rubbed out. A tab depends on the whole line before it.
 func (d *Discipline) fouled(start int) bool {
-	return d.shown < d.in.lineLen()-start || d.in.line()[start] == '\t' && d.shown < start
+	return d.cleanEcho < d.in.unfinishedLen()-start || d.in.unfinished()[start] == '\t' && d.cleanEcho < start
 }
 
 // echoAsTyped echoes an editing key on a system that never rubs out.
@@ -88,8 +88,8 @@ func (d *Discipline) echoAsTyped(key byte) {
 }
 
 func (d *Discipline) printErased(char []byte) {
-	if !d.erasing {
-		d.erasing = true
+	if !d.printingErased {
+		d.printingErased = true
 		d.echo(opOutput, '\\')
 	}
 	d.echoKey(char[0])
@@ -107,8 +107,8 @@ func (d *Discipline) printErased(char []byte) {
 
 // closeErasure ends ECHOPRT's run of erased characters.
 func (d *Discipline) closeErasure() {
-	if d.erasing {
-		d.erasing = false
+	if d.printingErased {
+		d.printingErased = false
 		d.echo(opOutput, '/')
 	}
 }

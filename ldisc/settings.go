@@ -2,15 +2,17 @@ package ldisc
 
 import "github.com/softty/softty/termios"
 
-// Attr returns the settings as they were set.
+// Attr returns the settings as they were set, as tcgetattr does.
 func (d *Discipline) Attr() termios.Termios { return d.attr }
 
-// Effective returns the settings as they act: without the flags and characters
-// that the dialect lacks, or that wait for IEXTEN.
-func (d *Discipline) Effective() termios.Termios { return d.on }
+// Effective returns the settings that are really in force. They are those of
+// [Discipline.Attr], without the flags and characters that the dialect lacks,
+// or that need IEXTEN while it is off.
+func (d *Discipline) Effective() termios.Termios { return d.acting }
 
-// SetAttr changes the settings at once. A special character that equals the
-// dialect's DisableByte, or is no byte, becomes [termios.Disabled].
+// SetAttr changes the settings at once, as tcsetattr does with TCSANOW. Unread
+// input is kept. A special character becomes [termios.Disabled] if it equals
+// the dialect's DisableByte or lies outside 0 to 255.
 func (d *Discipline) SetAttr(a termios.Termios) {
 	for i, c := range a.Cc {
 		if c < 0 || c > 0xff || c == termios.Char(d.dialect.DisableByte) {
@@ -21,15 +23,15 @@ func (d *Discipline) SetAttr(a termios.Termios) {
 		a.Cc[termios.VSTART] = d.dialect.Initial.Cc[termios.VSTART]
 		a.Cc[termios.VSTOP] = d.dialect.Initial.Cc[termios.VSTOP]
 	}
-	old := d.on
-	d.attr, d.on = a, d.dialect.effective(a)
+	old := d.acting
+	d.attr, d.acting = a, d.dialect.effective(a)
 	d.makePlan()
 	d.in.forgetLayout()
 	if !d.plan.wide {
 		d.endCluster()
 	}
 
-	if (old.Lflag^d.on.Lflag)&(termios.ICANON|termios.EXTPROC) != 0 {
+	if (old.Lflag^d.acting.Lflag)&(termios.ICANON|termios.EXTPROC) != 0 {
 		d.switchMode()
 	}
 	if old.Iflag&termios.IXON != 0 && !d.iflag(termios.IXON) {
@@ -41,13 +43,13 @@ func (d *Discipline) SetAttr(a termios.Termios) {
 
 // switchMode carries queued input into or out of canonical mode.
 func (d *Discipline) switchMode() {
-	d.quoteNext, d.armed, d.erasing, d.shown = false, false, false, 0
+	d.quoteNext, d.afterBackslash, d.printingErased, d.cleanEcho = false, false, false, 0
 	d.in.unmarkLines(d.dialect.EOFIsNUL)
 	if n := d.in.Len(); n > 0 && d.plan.canonical && !d.dialect.TypeaheadStartsLine {
 		if d.dialect.EOFIsNUL && d.in.Bytes()[n-1] == 0 {
 			d.in.finish(markEOF)
 		} else {
-			d.in.finish(markLine)
+			d.in.finish(markDelimiter)
 		}
 	}
 }
@@ -55,10 +57,10 @@ func (d *Discipline) switchMode() {
 // setLocal changes FLUSHO or PENDIN on behalf of a key.
 func (d *Discipline) setLocal(f termios.LocalFlag, on bool) {
 	d.attr.Lflag &^= f
-	d.on.Lflag &^= f
+	d.acting.Lflag &^= f
 	if on {
 		d.attr.Lflag |= f
-		d.on.Lflag |= f
+		d.acting.Lflag |= f
 	}
 	d.emit(AttrChanged)
 }

@@ -12,8 +12,8 @@ func (d *Discipline) store(c, key byte) Action {
 	}
 	d.noteStart()
 	d.push(c)
-	d.shown++
-	d.armed = c == '\\' && d.plan.canonical && d.plan.backslash
+	d.cleanEcho++
+	d.afterBackslash = c == '\\' && d.plan.canonical && d.plan.backslash
 	if d.lflag(termios.ECHO) {
 		d.echoKey(key)
 	}
@@ -47,7 +47,7 @@ func (d *Discipline) storeUnedited(p ...byte) Action {
 		return Overflowed
 	}
 	d.in.Append(p)
-	d.in.started, d.armed = true, false
+	d.in.started, d.afterBackslash = true, false
 	return Stored
 }
 
@@ -68,7 +68,7 @@ func (d *Discipline) endLine(c byte) Action {
 		d.echoKey(c)
 	}
 	d.push(c)
-	d.finishLine(markLine)
+	d.finishLine(markDelimiter)
 	return EndedLine
 }
 
@@ -84,7 +84,7 @@ func (d *Discipline) endFile() Action {
 
 func (d *Discipline) finishLine(k markKind) {
 	d.in.finish(k)
-	d.armed, d.shown = false, 0
+	d.afterBackslash, d.cleanEcho = false, 0
 }
 
 func (d *Discipline) storedSize(c byte) int {
@@ -104,7 +104,7 @@ func (d *Discipline) push(c byte) {
 // noteStart remembers the column at which the line begins, for erasing tabs.
 func (d *Discipline) noteStart() {
 	if d.dialect.Rubout == RuboutReprint {
-		if d.shown == 0 {
+		if d.cleanEcho == 0 {
 			d.endCluster()
 			d.startColumn = d.column
 		}
@@ -113,29 +113,29 @@ func (d *Discipline) noteStart() {
 	}
 }
 
-// replaceLast keeps one place free in a full line, under OverflowReplace.
-func (d *Discipline) replaceLast() {
-	if n := d.in.lineLen(); n >= d.maxCanon && d.plan.canonical && d.dialect.Overflow == OverflowReplace {
+// keepDelimiterRoom keeps one place free in a full line, under OverflowReplace.
+func (d *Discipline) keepDelimiterRoom() {
+	if n := d.in.unfinishedLen(); n >= d.maxCanon && d.plan.canonical && d.dialect.Overflow == OverflowReplace {
 		d.dropped.Input += uint64(n - d.maxCanon + 1)
-		d.in.cutLine(d.maxCanon - 1)
+		d.in.cutUnfinished(d.maxCanon - 1)
 	}
 }
 
 // admit applies the overflow rule, and reports whether n bytes may be stored.
 func (d *Discipline) admit(n int) bool {
 	if d.dialect.Overflow == OverflowReplace {
-		return true // InputRoom and replaceLast have made room
+		return true // InputRoom and keepDelimiterRoom have made room
 	}
 	if d.queueFull(n) && !d.overflow(d.in.Len(), n) {
 		return false
 	}
 	switch {
-	case !d.plan.canonical || d.in.lineLen()+n <= d.maxCanon:
+	case !d.plan.canonical || d.in.unfinishedLen()+n <= d.maxCanon:
 		return true
 	case d.dialect.FullLineDropsAll:
 		return d.overflow(d.in.Len(), n)
 	}
-	return d.overflow(d.in.lineLen(), n)
+	return d.overflow(d.in.unfinishedLen(), n)
 }
 
 func (d *Discipline) queueFull(n int) bool {
@@ -160,7 +160,7 @@ func (d *Discipline) overflow(queued, n int) bool {
 	if queued == d.in.Len() {
 		d.clearInput()
 	} else {
-		d.dropLine()
+		d.dropUnfinished()
 	}
 	if d.dialect.Overflow == OverflowRestart {
 		return true
@@ -169,7 +169,7 @@ func (d *Discipline) overflow(queued, n int) bool {
 	return false
 }
 
-func (d *Discipline) dropLine() {
-	d.in.cutLine(0)
-	d.armed, d.shown = false, 0
+func (d *Discipline) dropUnfinished() {
+	d.in.cutUnfinished(0)
+	d.afterBackslash, d.cleanEcho = false, 0
 }

@@ -144,10 +144,10 @@ func (d *Discipline) endWideCluster() {
 // line's last character, which the next key may extend.
 func (d *Discipline) reopenCluster() {
 	d.echo(opEndCluster, 0)
-	if d.in.lineLen() == 0 {
+	if d.in.unfinishedLen() == 0 {
 		return
 	}
-	if char := d.in.line()[d.lastCluster():]; len(char) <= meterStep && !isControl(char[0]) && utf8.Valid(char) {
+	if char := d.in.unfinished()[d.lastCluster():]; len(char) <= meterStep && !isControl(char[0]) && utf8.Valid(char) {
 		for _, c := range char {
 			d.echo(opUncover, c)
 		}

@@ -334,12 +334,12 @@ func TestWideEditingDoesNotRescanTheLine(t *testing.T) {
 		d := newForTest(t, Config{MaxCanon: 1 << 20, Width: width}, false)
 		paste(t, d, c.line)
 		want := paste(t, d, c.keys)
-		length := d.in.lineLen()
+		length := d.in.unfinishedLen()
 
-		copy(d.in.line(), c.poison)
+		copy(d.in.unfinished(), c.poison)
 		measured = 0
 		require.Equal(t, want, paste(t, d, c.keys), c.name)
-		assert.GreaterOrEqual(t, d.in.lineLen(), length, c.name)
+		assert.GreaterOrEqual(t, d.in.unfinishedLen(), length, c.name)
 		assert.Less(t, measured, 3000, c.name)
 	}
 }

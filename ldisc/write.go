@@ -6,19 +6,22 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// Write processes as much of the program's output as fits, and returns how
-// much that was. Like a serial line, and unlike a pty, it queues output while
-// the line is stopped.
-func (d *Discipline) Write(p []byte) int { return d.write(p, d.on.Oflag) }
+// Write takes the program's output, applies the output modes, such as NL to CR
+// NL, and queues the result for [Discipline.ReadOutput]. It returns how many
+// bytes of p it took, which is fewer than len(p) when the queue is full. While
+// output is stopped it goes on queueing, as a serial port does and a pty does
+// not.
+func (d *Discipline) Write(p []byte) int { return d.write(p, d.acting.Oflag) }
 
-// WriteProcessed is Write for output that a Linux pty has already processed
-// under the same settings. It follows the column, and adds only what Linux
-// ignores: XCASE, fill and delays.
+// WriteProcessed is Write for output read from a Linux pty with the same
+// settings. The kernel has already applied the output modes, so this adds only
+// those that Linux ignores: XCASE, padding and delays. It still keeps track of
+// the column.
 func (d *Discipline) WriteProcessed(p []byte) int { return d.write(p, d.unprocessedModes()) }
 
 // unprocessedModes returns the output modes that a Linux pty leaves to us.
 func (d *Discipline) unprocessedModes() termios.OutputFlag {
-	modes := d.on.Oflag &^ (termios.OLCUC | termios.ONLCR | termios.OCRNL | termios.ONOCR)
+	modes := d.acting.Oflag &^ (termios.OLCUC | termios.ONLCR | termios.OCRNL | termios.ONOCR)
 	if modes&termios.TABDLY == termios.TAB3 {
 		modes &^= termios.TABDLY
 	}
@@ -49,7 +52,7 @@ func (d *Discipline) write(p []byte, modes termios.OutputFlag) int {
 		d.writeLines(fits, modes)
 	}
 	if n > 0 {
-		d.shown = 0
+		d.cleanEcho = 0
 	}
 	d.send()
 	return n
@@ -85,13 +88,13 @@ func (d *Discipline) writeLines(p []byte, modes termios.OutputFlag) {
 		}
 	}
 	if len(tail) < len(p) {
-		d.follow('\r', modes)
+		d.followControl('\r', modes)
 	}
 	for len(tail) > 0 {
 		n := printableRun(tail)
 		d.followPrintable(tail[:n])
 		if n < len(tail) {
-			d.follow(tail[n], modes)
+			d.followControl(tail[n], modes)
 			n++
 		}
 		tail = tail[n:]

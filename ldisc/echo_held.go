@@ -70,7 +70,7 @@ func (d *Discipline) mayInterrupt(batch []byte) bool {
 	case d.plan.scan == scanTable && d.plan.special.has(0x80):
 		return true // bytes may be mapped into special characters
 	}
-	cc := &d.on.Cc
+	cc := &d.acting.Cc
 	return d.iflag(termios.IXON) && contains(batch, cc[termios.VSTOP]) ||
 		d.lflag(termios.ISIG) && (contains(batch, cc[termios.VINTR]) || contains(batch, cc[termios.VQUIT]) ||
 			contains(batch, cc[termios.VSUSP]) || contains(batch, cc[termios.VSTATUS])) ||

@@ -4,7 +4,8 @@ import "github.com/softty/softty/termios"
 
 type charSet = [termios.NumChars]bool
 
-// Linux returns the dialect of Linux's n_tty, starting as a new pty does.
+// Linux returns the dialect of the Linux kernel, with the settings of a new
+// pty.
 func Linux() *Dialect {
 	return &Dialect{
 		Name:    "linux",
@@ -44,7 +45,9 @@ func Linux() *Dialect {
 	}
 }
 
-// HPUX11 returns the dialect of HP-UX 11i v3's termio(7).
+// HPUX11 returns the dialect of HP-UX 11i v3, as its termio(7) manual describes
+// it. It starts with every mode off; pass its Cooked as [Config.Attr] for echo
+// and editing, with # to erase, @ to kill and DEL to interrupt.
 func HPUX11() *Dialect {
 	initial := termios.Termios{
 		Cflag:  termios.CS8 | termios.CREAD | termios.HUPCL,
@@ -92,7 +95,9 @@ func HPUX11() *Dialect {
 	}
 }
 
-// HPUX9 returns the dialect of HP-UX 9.0's termio(7).
+// HPUX9 returns the dialect of HP-UX 9.0, as its termio(7) manual describes it.
+// It is like [HPUX11], but lacks the features that came from BSD, such as
+// WERASE and ECHOCTL.
 func HPUX9() *Dialect {
 	d := HPUX11()
 	d.Name = "hpux9"
@@ -107,8 +112,8 @@ func HPUX9() *Dialect {
 	return d
 }
 
-// Illumos returns the dialect of illumos's termio(7I), with ldterm in byte
-// mode where the manual is silent.
+// Illumos returns the dialect of illumos, as its termio(7I) manual describes
+// it. Where the manual is silent, it follows the system's driver, ldterm.
 func Illumos() *Dialect {
 	initial := termios.Default()
 	initial.Iflag |= termios.BRKINT | termios.IMAXBEL
@@ -150,8 +155,10 @@ func Illumos() *Dialect {
 	}
 }
 
-// V7 returns the dialect of the Seventh Edition's tty(4). It starts cooked,
-// with ECHO, CRMOD, EVENP and ODDP.
+// V7 returns the dialect of Seventh Edition Unix, as its tty(4) manual
+// describes it. It starts with echo and editing, with # to erase, @ to kill and
+// DEL to interrupt. In that system's terms the flags are ECHO, CRMOD, EVENP and
+// ODDP.
 func V7() *Dialect {
 	initial := termios.Termios{
 		Iflag:  termios.ISTRIP | termios.ICRNL | termios.IXON | termios.IXANY,

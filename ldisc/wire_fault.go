@@ -6,12 +6,12 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// Fault is a condition that only a real serial line can deliver.
+// Fault is something other than a good byte that a serial port can receive.
 type Fault uint8
 
 // The faults.
 const (
-	Break        Fault = iota + 1 // the line was low for longer than a character
+	Break        Fault = iota + 1 // the wire was held low for longer than a character
 	ParityError                   // a byte's parity bit was wrong
 	FramingError                  // a byte had no stop bit
 )
@@ -29,8 +29,10 @@ func (f Fault) String() string {
 	return fmt.Sprintf("Fault(%d)", uint8(f))
 }
 
-// InputFault takes a break, or the byte c with an error. Like
-// [Discipline.InputLossy], it does not wait for room.
+// InputFault reports a break, or that the byte c arrived damaged; a break
+// ignores c. The input flags decide whether the program gets a signal, a NUL, a
+// marked byte or nothing: see BRKINT, IGNBRK, INPCK, IGNPAR and PARMRK in
+// package termios. Like [Discipline.InputLossy], it does not wait for room.
 func (d *Discipline) InputFault(f Fault, c byte) {
 	rules := d.dialect.Faults
 	c &= d.plan.sizeMask
@@ -39,7 +41,7 @@ func (d *Discipline) InputFault(f Fault, c byte) {
 	}
 	checked := d.iflag(termios.INPCK) || f == Break || f == FramingError && !rules.FramingNeedsINPCK
 	switch {
-	case d.on.Cflag&termios.CREAD == 0:
+	case d.acting.Cflag&termios.CREAD == 0:
 		d.dropped.Input++
 	case !checked:
 		d.InputLossy([]byte{c})
@@ -85,7 +87,7 @@ func (d *Discipline) storeFault(c byte) {
 		data = []byte{0xff, 0, c}
 	}
 	if d.dialect.Overflow == OverflowReplace &&
-		(d.in.Len()+len(data) >= d.maxInput || d.plan.canonical && d.in.lineLen()+len(data) >= d.maxCanon) {
+		(d.in.Len()+len(data) >= d.maxInput || d.plan.canonical && d.in.unfinishedLen()+len(data) >= d.maxCanon) {
 		d.dropped.Input += uint64(len(data))
 		return
 	}

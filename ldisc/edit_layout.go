@@ -4,16 +4,16 @@ import "github.com/softty/softty/termios"
 
 // This file finds the characters of the unfinished line, and their columns.
 
-// The distances in bytes between the places that a lineLayout remembers.
+// The distances in bytes between the places that a editLayout remembers.
 const (
 	columnStep  = 256
 	clusterStep = 32
 )
 
-// lineLayout remembers what was learnt by scanning a long unfinished line, so
+// editLayout remembers what was learnt by scanning a long unfinished line, so
 // that erasing it key by key takes linear time. Each entry depends only on the
 // bytes before its place.
-type lineLayout struct {
+type editLayout struct {
 	// columns[i] is the position after (i+1)*columnStep bytes, when the line
 	// starts at column origin.
 	columns []position
@@ -31,7 +31,7 @@ type position struct {
 	tabbed bool  // a tab has been passed
 }
 
-func (l *lineLayout) cut(n int) {
+func (l *editLayout) cut(n int) {
 	if l != nil {
 		l.columns = l.columns[:min(len(l.columns), n/columnStep)]
 		l.clusters = l.clusters[:min(len(l.clusters), n/clusterStep)]
@@ -39,9 +39,9 @@ func (l *lineLayout) cut(n int) {
 	}
 }
 
-func (q *inputQueue) needLayout() *lineLayout {
+func (q *inputQueue) needLayout() *editLayout {
 	if q.layout == nil {
-		q.layout = new(lineLayout)
+		q.layout = new(editLayout)
 	}
 	return q.layout
 }
@@ -65,13 +65,13 @@ func (d *Discipline) replay(n, origin int) position {
 	}
 	at = d.replayRange(at, from, n)
 	if d.plan.wide {
-		at.column += at.meter.rest(d.in.line()[:n], d.wide.width)
+		at.column += at.meter.rest(d.in.unfinished()[:n], d.wide.width)
 	}
 	return at
 }
 
 func (d *Discipline) replayRange(at position, from, to int) position {
-	line := d.in.line()[:to]
+	line := d.in.unfinished()[:to]
 	for from < to {
 		if n := printableRun(line[from:]); n > 0 {
 			run := line[from : from+n]
@@ -112,7 +112,7 @@ func (d *Discipline) replayControl(at *position, c byte) {
 // lastChar returns where the line's last character begins. Under IUTF8 without
 // a width function, a line of nothing but continuation bytes has none.
 func (d *Discipline) lastChar() (int, bool) {
-	line := d.in.line()
+	line := d.in.unfinished()
 	start := len(line) - 1
 	switch {
 	case start < 0 || !d.iflag(termios.IUTF8):
@@ -138,7 +138,7 @@ func (d *Discipline) lastChar() (int, bool) {
 
 // lastCluster returns where the last grapheme cluster of the line begins.
 func (d *Discipline) lastCluster() int {
-	line := d.in.line()
+	line := d.in.unfinished()
 	n := len(line)
 	if n == 1 || line[n-1] <= del && line[n-2] <= del && line[n-2] != '\r' {
 		return n - 1

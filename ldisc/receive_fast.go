@@ -7,7 +7,7 @@ import "github.com/softty/softty/termios"
 // receiveRuns takes ordinary text, and whole lines of it, from the start of p,
 // when the state gives none of it a meaning. It returns the number of bytes.
 func (d *Discipline) receiveRuns(p []byte) int {
-	if d.plan.plainOnly || d.quoteNext || d.erasing || d.held.active || d.flow.stopped || d.shown < 0 ||
+	if d.plan.plainOnly || d.quoteNext || d.printingErased || d.held.active || d.flow.stopped || d.cleanEcho < 0 ||
 		d.lflag(termios.FLUSHO|termios.PENDIN) || d.quoting() {
 		return 0
 	}
@@ -21,7 +21,7 @@ func (d *Discipline) receiveRuns(p []byte) int {
 	for taken := 0; ; {
 		rest := p[taken:]
 		if d.plan.canonical {
-			rest = rest[:max(0, min(len(rest), d.maxCanon-d.in.lineLen()))]
+			rest = rest[:max(0, min(len(rest), d.maxCanon-d.in.unfinishedLen()))]
 		}
 		n := d.plan.ordinaryRun(rest)
 		switch {
@@ -40,9 +40,9 @@ func (d *Discipline) storeRun(run []byte) {
 	d.noteStart()
 	d.in.Append(run)
 	d.in.started = true
-	d.shown += len(run)
+	d.cleanEcho += len(run)
 	if d.lflag(termios.ECHO) {
-		d.putPrintable(run, d.on.Oflag)
+		d.putPrintable(run, d.acting.Oflag)
 	}
 }
 
@@ -53,11 +53,11 @@ func (d *Discipline) storeLine(text []byte) {
 	line := d.in.Extend(n + 1)
 	copy(line, text)
 	line[n] = '\n'
-	d.finishLine(markLine)
+	d.finishLine(markDelimiter)
 	if d.lflag(termios.ECHO) {
 		echo := d.out.Extend(n + 2)
 		copy(echo, text)
 		echo[n], echo[n+1] = '\r', '\n'
-		d.follow('\r', d.on.Oflag)
+		d.followControl('\r', d.acting.Oflag)
 	}
 }
