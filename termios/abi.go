@@ -59,6 +59,7 @@ func newABI(a ABI) *ABI {
 			Modifies: row.effects&modifies != 0 && !a.noJobs && !slices.Contains(a.unchecked, r),
 			Settings: row.layout >= termiosLayout,
 			Ignored:  slices.Contains(a.ignored, r),
+			Updates:  row.effects&updates != 0,
 		}
 		if !slices.Contains(a.noArg, r) {
 			info.Arg, info.Size = row.arg, a.size(row.layout)
@@ -81,6 +82,12 @@ func (a *ABI) size(l layout) int {
 		return 8
 	case pulseLayout:
 		return 24 // a 64-bit timeval, a uint32 and padding
+	case uartLayout:
+		return 72 // with 64-bit pointers
+	case rs485Layout:
+		return 32
+	case countsLayout:
+		return 80
 	case termiosLayout:
 		return termiosSize
 	case termios2Layout:

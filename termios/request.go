@@ -83,6 +83,13 @@ const (
 	TIOCGPPS     // get whether pulses on the carrier line are timed
 	TIOCSPPS     // set that
 	TIOCGPPSEV   // get the time and serial number of the latest pulse
+
+	TIOCGSERIAL   // get the UART's description: its clock, divisor and latency
+	TIOCSSERIAL   // set that
+	TIOCGRS485    // get how RTS follows transmission
+	TIOCSRS485    // set that
+	TIOCGICOUNT   // count the bytes, errors and changes of modem lines so far
+	TIOCSERGETLSR // get whether the transmitter is empty
 )
 
 // String returns the request's name.
@@ -116,6 +123,7 @@ type RequestInfo struct {
 	Modifies bool // job control checks a caller in the background
 	Settings bool // it acts on a Termios alone: see [ABI.Encode] and [ABI.Apply]
 	Ignored  bool // the system accepts it and does nothing
+	Updates  bool // it overwrites its ArgIn argument with what it has accepted
 }
 
 // A layout is the type of an argument. The ABI gives its size.
@@ -127,6 +135,9 @@ const (
 	byteLayout
 	winsizeLayout
 	pulseLayout
+	uartLayout
+	rs485Layout
+	countsLayout
 
 	// From here on, each is a view of the settings.
 	termiosLayout
@@ -146,6 +157,7 @@ const (
 	drains effects = 1 << iota
 	flushes
 	modifies // by the manuals; an ABI lists its exceptions
+	updates
 )
 
 // requests is the table of what each request takes and does.
@@ -230,4 +242,11 @@ var requests = [...]struct {
 	TIOCGPPS:     {"TIOCGPPS", ArgOut, intLayout, 0},
 	TIOCSPPS:     {"TIOCSPPS", ArgIn, intLayout, 0},
 	TIOCGPPSEV:   {"TIOCGPPSEV", ArgOut, pulseLayout, 0},
+
+	TIOCGSERIAL:   {"TIOCGSERIAL", ArgOut, uartLayout, 0},
+	TIOCSSERIAL:   {"TIOCSSERIAL", ArgIn, uartLayout, 0},
+	TIOCGRS485:    {"TIOCGRS485", ArgOut, rs485Layout, 0},
+	TIOCSRS485:    {"TIOCSRS485", ArgIn, rs485Layout, updates},
+	TIOCGICOUNT:   {"TIOCGICOUNT", ArgOut, countsLayout, 0},
+	TIOCSERGETLSR: {"TIOCSERGETLSR", ArgOut, intLayout, 0},
 }

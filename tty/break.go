@@ -57,7 +57,8 @@ func (t *Terminal) setBreak(on bool) {
 		return
 	}
 	t.emit(Event{Kind: BreakStarted})
-	if s := t.serialOrNil(); s != nil && s.cable != nil {
-		s.breaks++
+	if w := t.wireOrNil(); w != nil {
+		w.breaks++
+		w.news = true
 	}
 }

@@ -2,92 +2,222 @@ package tty
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"sync"
 	"syscall"
 	"time"
-
-	"github.com/softty/softty/ldisc"
-	"github.com/softty/softty/termios"
 )
 
 // Cable is a null-modem cable: what one Terminal sends, the other receives.
 // Each one's DTR is the other's DSR and carrier, and its RTS the other's CTS.
 //
-// A cable never waits for room. Without flow control, a full input queue follows
-// the dialect's overflow rule. Each character is sent in the sender's size and
-// parity and read in the receiver's, so settings that disagree give parity and
-// framing errors. So do speeds that disagree, if the sender is paced.
+// Each character is sent in the sender's size and parity and read in the
+// receiver's, so settings that disagree give parity and framing errors. So do
+// speeds that differ by more than 3%, if the sender is paced.
+//
+// While a terminal has a cable, [Line.Read] fails with EBUSY; the rest of its Line
+// still works. The cable has a goroutine, which ends when it or either terminal's
+// line is closed.
 type Cable struct {
-	ends   [2]*Terminal
-	wake   chan struct{}
-	unplug chan struct{}
-	once   sync.Once
-	done   chan struct{}
+	ends [2]*Terminal // the same twice, in a loopback plug
+	// direct has a call that sends something carry it too. Otherwise only the
+	// goroutine does.
+	direct, overrun bool
+	trace           *tracer
+
+	// These are guarded by the locks of both ends.
+	wires     []*wire // by sender
+	unplugged bool
+	broken    bool // a line is closed, so the goroutine is about to end the cable
+	ended     bool
+	alarm     time.Time // when timer is due, or zero
+
+	timer *time.Timer
+	wake  chan struct{}
+	quit  chan struct{}
+	once  sync.Once
+	done  chan struct{}
 }
 
-// Connect joins two terminals, or loops one back to itself. While they are
-// joined, [Line.Read] fails with EBUSY; the rest of each Line still works. The
-// cable has a goroutine, which ends when it or either terminal's line is closed.
+// CableConfig describes a new [Cable]. The zero value loses nothing.
+type CableConfig struct {
+	// Overrun makes bytes that find the receiver's input queue full meet its dialect's
+	// overflow rule, as on a real line with no flow control. Without it the receiver
+	// takes 60 KiB more, and then the sender waits.
+	Overrun bool
+	// Noise damages bytes on their way.
+	Noise Noise
+	// Trace gets a line of text, with the time, for all traffic and for each change
+	// of settings, modem line and break. It calls the two ends A and B. Its Write
+	// must not call either Terminal.
+	Trace io.Writer
+}
+
+// NewCable joins two terminals, or loops one back to itself. What needs no pacing
+// has crossed by the time that the call which sent it returns.
+func NewCable(a, b *Terminal, config CableConfig) (*Cable, error) {
+	return connect(a, b, config, true)
+}
+
+// Connect is [NewCable] for a cable that never waits for room, as with
+// [CableConfig.Overrun], and that carries everything on its own goroutine.
 func Connect(a, b *Terminal) (*Cable, error) {
+	return connect(a, b, CableConfig{Overrun: true}, false)
+}
+
+func connect(a, b *Terminal, config CableConfig, direct bool) (*Cable, error) {
 	if a == nil || b == nil {
 		return nil, fmt.Errorf("a cable needs two terminals: %w", syscall.EINVAL)
 	}
+	if err := config.Noise.check(); err != nil {
+		return nil, err
+	}
 	c := &Cable{
-		ends:   [2]*Terminal{a, b},
-		wake:   make(chan struct{}, 1),
-		unplug: make(chan struct{}),
-		done:   make(chan struct{}),
+		ends: [2]*Terminal{a, b}, direct: direct, overrun: config.Overrun,
+		wires: []*wire{{from: a, to: b, name: "A", route: "A>A"}},
+		wake:  make(chan struct{}, 1), quit: make(chan struct{}), done: make(chan struct{}),
 	}
-	if err := a.plug(c); err != nil {
+	if a != b {
+		c.wires[0].route = "A>B"
+		c.wires = append(c.wires, &wire{from: b, to: a, name: "B", route: "B>A"})
+	}
+	if config.Trace != nil {
+		c.trace = newTracer(config.Trace, true)
+	}
+	c.setNoise(config.Noise)
+	if err := c.attach(); err != nil {
 		return nil, err
 	}
-	if err := b.plug(c); err != nil {
-		a.unplug(false)
-		return nil, err
-	}
-	a.receiveLines(b.line.Modem())
-	b.receiveLines(a.line.Modem())
 	go c.run()
 	return c, nil
 }
 
-// Close unplugs the cable, so that both terminals lose carrier, DSR and CTS. It
-// waits for the cable's goroutine, so a handler must not call it.
-func (c *Cable) Close() error {
-	c.once.Do(func() { close(c.unplug) })
-	<-c.done
+// attach claims one end at a time. Only the cable that has both may hold both locks,
+// so no two can take them in opposite orders.
+func (c *Cable) attach() error {
+	for i, w := range c.wires {
+		if err := w.from.claimFor(c); err != nil {
+			if first := c.ends[0]; i > 0 {
+				first.mu.Lock()
+				first.detachCable()
+				first.unlock()
+			}
+			return err
+		}
+	}
+	c.timer = time.NewTimer(time.Hour)
+	c.timer.Stop()
+	c.change(func() {
+		for _, w := range c.wires {
+			w.attr, w.from.rare.serial.sends = w.from.ld.Attr(), w
+		}
+		c.joinLines()
+	})
 	return nil
 }
 
-func (t *Terminal) plug(c *Cable) error {
+func (t *Terminal) claimFor(c *Cable) error {
 	t.mu.Lock()
 	defer t.unlock()
 	if t.lineClosed {
 		return os.ErrClosed
 	}
 	s := t.serial()
-	if s.cable != nil && s.cable != c {
+	if s.cable != nil {
 		return fmt.Errorf("the terminal already has a cable: %w", syscall.EBUSY)
 	}
-	s.cable, s.breaks, s.fell = c, 0, 0
+	s.cable = c
 	t.wakeAll()
 	return nil
 }
 
-func (t *Terminal) unplug(dropLines bool) {
-	t.mu.Lock()
-	defer t.unlock()
-	if s := t.serialOrNil(); s != nil {
-		if s.cable = nil; !s.paced {
-			t.rare.serial = nil
-			t.ld.SetSerial(false)
-		}
-	}
-	if dropLines {
-		t.setModem(crossed(ownLines), false)
+func (t *Terminal) detachCable() {
+	s := t.rare.serial
+	s.cableEnd = cableEnd{}
+	if !s.paced && !s.bus.Enabled {
+		t.rare.serial = nil
+		t.ld.SetSerial(false)
 	}
 	t.wakeAll()
+}
+
+// Close removes the cable for good, so that both terminals lose carrier, DSR and
+// CTS. What has arrived can still be read. It waits for the cable's goroutine, so
+// a handler must not call it.
+func (c *Cable) Close() error {
+	c.once.Do(func() { close(c.quit) })
+	<-c.done
+	return nil
+}
+
+// Unplug pulls the cable out until [Cable.Plug]. Both terminals lose carrier, DSR
+// and CTS, and what they send is lost, and counted.
+func (c *Cable) Unplug() { c.setUnplugged(true, "unplugged") }
+
+// Plug puts the cable back.
+func (c *Cable) Plug() { c.setUnplugged(false, "plugged in") }
+
+func (c *Cable) setUnplugged(unplugged bool, news string) {
+	c.change(func() {
+		if c.unplugged != unplugged {
+			c.unplugged = unplugged
+			c.logf("", "%s", news)
+			c.joinLines()
+		}
+	})
+}
+
+// joinLines gives each end the modem lines that it should have now.
+func (c *Cable) joinLines() {
+	for _, w := range c.wires {
+		w.changes, w.lines = nil, w.from.modemLines()&ownLines
+		if c.unplugged {
+			w.to.receiveLines(0)
+		} else {
+			w.to.receiveLines(w.lines)
+		}
+	}
+}
+
+// SetNoise replaces the cable's noise, and starts again from its seed.
+func (c *Cable) SetNoise(n Noise) error {
+	err := n.check()
+	if err == nil {
+		c.change(func() { c.setNoise(n) })
+	}
+	return err
+}
+
+func (c *Cable) setNoise(n Noise) {
+	for i, w := range c.wires {
+		w.noise = newNoiseSource(n, uint64(i))
+	}
+}
+
+// CableStats counts the bytes that one end has sent, and what became of them.
+type CableStats struct {
+	Sent uint64
+	// Corrupted, Dropped and Marked are the work of [Noise].
+	Corrupted, Dropped, Marked uint64
+	// Unplugged is what was sent while the cable was out.
+	Unplugged uint64
+	// Overrun is what the receiver had no room for.
+	Overrun uint64
+	// Misread is what arrived with a parity or framing error because the two ends'
+	// settings disagree.
+	Misread uint64
+}
+
+// Stats returns the counts for each direction. A loopback plug has only the first.
+func (c *Cable) Stats() (aToB, bToA CableStats) {
+	var stats [2]CableStats
+	for i, w := range c.wires {
+		w.from.mu.Lock()
+		stats[i] = w.stats
+		w.from.mu.Unlock()
+	}
+	return stats[0], stats[1]
 }
 
 func (c *Cable) kick() {
@@ -99,109 +229,20 @@ func (c *Cable) kick() {
 
 func (c *Cable) run() {
 	defer close(c.done)
-	a, b := c.ends[0], c.ends[1]
-	if a != b {
-		defer b.unplug(true)
-	}
-	defer a.unplug(true)
-	timer := time.NewTimer(time.Hour)
-	defer timer.Stop()
-	for {
-		now := time.Now()
-		next, open := carry(a, b, now)
-		if a != b {
-			back, alsoOpen := carry(b, a, now)
-			next, open = earlier(next, back), open && alsoOpen
-		}
-		if !open {
-			return
-		}
-		timer.Stop()
-		switch {
-		case next.IsZero():
-		case next.After(now):
-			timer.Reset(time.Until(next))
-		default:
-			c.kick()
-		}
+	defer c.timer.Stop()
+	defer c.change(c.end)
+	for c.change(nil) {
 		select {
-		case <-c.unplug:
+		case <-c.quit:
 			return
 		case <-c.wake:
-		case <-timer.C:
+		case <-c.timer.C:
 		}
 	}
 }
 
-// carry moves one FIFO's worth of bytes, then breaks, then the modem lines. It
-// returns when there will be more, and whether the sender's line is still open.
-func carry(from, to *Terminal, now time.Time) (next time.Time, open bool) {
-	var fifo [fifoSize]byte
-	from.mu.Lock()
-	s := from.rare.serial
-	n, next := from.transmit(s, fifo[:], now)
-	format, paced, breaks, fell := from.frameFormat(), s.paced, s.breaks, s.fell&ownLines
-	lines := from.modemLines() & ownLines
-	changed := lines != s.told || fell != 0
-	s.breaks, s.fell, s.told = 0, 0, lines
-	open = !from.lineClosed
-	// The cable knows when to come back, so it need not be kicked for these bytes.
-	s.carrying = true
-	from.settle()
-	s.carrying = false
-	from.unlockSettled()
-
-	if n > 0 || breaks > 0 {
-		to.receiveFrames(fifo[:n], format, paced, breaks)
-	}
-	if changed {
-		to.receiveLines(lines &^ fell)
-		to.receiveLines(lines)
-	}
-	return next, open
-}
-
-func (t *Terminal) receiveFrames(p []byte, sent frameFormat, paced bool, breaks int) {
-	t.mu.Lock()
-	defer t.unlock()
-	if t.lineClosed {
-		return
-	}
-	t.catchUp()
-	format, good := t.frameFormat(), 0
-	for i := range p {
-		c, fault := format.decode(sent.encode(p[i]))
-		if paced && sent.ospeed != format.ispeed {
-			fault = ldisc.FramingError
-		}
-		if p[i] = c; fault != 0 {
-			t.ld.InputLossy(p[good:i])
-			t.receiveFault(fault, c)
-			good = i + 1
-		}
-	}
-	t.ld.InputLossy(p[good:])
-	for range breaks {
-		t.receiveFault(ldisc.Break, 0)
-	}
-}
-
-// receiveLines takes the far end's DTR and RTS.
-func (t *Terminal) receiveLines(far termios.Modem) {
-	t.mu.Lock()
-	defer t.unlock()
-	if !t.lineClosed {
-		t.replaceModem(t.modem&^crossed(ownLines) | crossed(far))
-	}
-}
-
-// crossed returns the lines that one end's DTR and RTS raise at the other.
-func crossed(own termios.Modem) (far termios.Modem) {
-	if own&termios.TIOCM_DTR != 0 {
-		far |= termios.TIOCM_CAR | termios.TIOCM_DSR
-	}
-	if own&termios.TIOCM_RTS != 0 {
-		far |= termios.TIOCM_CTS
-	}
-	return far
+func (c *Cable) end() {
+	c.unplugged = true
+	c.joinLines()
+	c.ended = true
 }

@@ -97,6 +97,7 @@ func (t *Terminal) emit(e Event) {
 		if r.relay != nil {
 			r.relay.note(e)
 		}
+		t.noteOnCable(e)
 	} else if len(t.watchers) == 0 && (t.onSignal == nil || e.Kind != Signaled) {
 		return
 	}
@@ -128,8 +129,11 @@ func (t *Terminal) collect() bool {
 // whenever the lock is about to be released.
 func (t *Terminal) settle() {
 	t.collect()
-	if r := t.relay(); r != nil {
-		r.settle()
+	if t.rare != nil {
+		t.admitArrivals()
+		if r := t.rare.relay; r != nil {
+			r.settle()
+		}
 	}
 	if stopped := t.ld.Stopped(); stopped != t.seen.stopped {
 		t.seen.stopped = stopped
@@ -162,7 +166,7 @@ func (t *Terminal) settle() {
 }
 
 func (t *Terminal) mustDeliver() bool {
-	return len(t.events) > 0 || t.rare != nil && t.rare.trace.pending()
+	return len(t.events) > 0 || t.rare != nil && (t.rare.trace.pending() || t.rare.serial.errand() != nil)
 }
 
 // unlock releases the lock, and then delivers the events.
@@ -189,12 +193,16 @@ func (t *Terminal) unlockAndDeliver() {
 	var jobs *jobctl.Terminal
 	var async asyncState
 	var trace *tracer
+	var cable *Cable
 	if r := t.rare; r != nil {
-		jobs, async, trace = r.jobs, r.async, r.trace
+		jobs, async, trace, cable = r.jobs, r.async, r.trace, r.serial.errand()
 	}
 	t.mu.Unlock()
 
 	trace.flush()
+	if cable != nil {
+		defer cable.carry()
+	}
 	if jobs != nil {
 		t.signalProcesses(jobs, async, events)
 	}

@@ -88,6 +88,14 @@ func (f *File) ioctlGet(r termios.Request, a argument) error {
 		return getBool(a, f.PPS)
 	case termios.TIOCGPPSEV:
 		return getStruct(a, f.ppsEvent)
+	case termios.TIOCGSERIAL:
+		return getStruct(a, f.uart)
+	case termios.TIOCGRS485:
+		return getStruct(a, f.nativeRS485)
+	case termios.TIOCGICOUNT:
+		return getStruct(a, f.nativeCounts)
+	case termios.TIOCSERGETLSR:
+		return getBool(a, f.transmitterEmpty)
 	}
 	return fmt.Errorf("%v: %w", r, syscall.ENOSYS)
 }
@@ -135,11 +143,7 @@ func (f *File) ioctlDo(r termios.Request, a argument) error {
 	case termios.TIOCNOTTY:
 		return f.Release()
 	case termios.TIOCSWINSZ:
-		var w termios.Winsize
-		if _, err := binary.Decode(a.bytes, a.order, &w); err != nil {
-			return err
-		}
-		return f.SetWinsize(w)
+		return setStruct(a, f.SetWinsize)
 	case termios.TIOCEXCL, termios.TIOCNXCL:
 		return f.SetExclusive(r == termios.TIOCEXCL)
 	case termios.TIOCCONS:
@@ -157,6 +161,13 @@ func (f *File) ioctlDo(r termios.Request, a argument) error {
 		return f.SetSoftCarrier(a.int() != 0)
 	case termios.TIOCSPPS:
 		return f.SetPPS(a.int() != 0)
+	case termios.TIOCSSERIAL:
+		return setStruct(a, f.setUART)
+	case termios.TIOCSRS485:
+		if err := setStruct(a, f.setNativeRS485); err != nil {
+			return err
+		}
+		return getStruct(a, f.nativeRS485)
 	}
 	return fmt.Errorf("%v: %w", r, syscall.ENOSYS)
 }
@@ -230,7 +241,20 @@ func getBool(a argument, get func() (bool, error)) error {
 	})
 }
 
-func getStruct[T termios.Winsize | ppsEvent](a argument, get func() (T, error)) error {
+// structure is an argument that has the layout of its C counterpart.
+type structure interface {
+	termios.Winsize | ppsEvent | uart | nativeRS485 | nativeCounts
+}
+
+func setStruct[T structure](a argument, set func(T) error) error {
+	var value T
+	if _, err := binary.Decode(a.bytes, a.order, &value); err != nil {
+		return err
+	}
+	return set(value)
+}
+
+func getStruct[T structure](a argument, get func() (T, error)) error {
 	value, err := get()
 	if err == nil {
 		_, err = binary.Encode(a.bytes, a.order, value)

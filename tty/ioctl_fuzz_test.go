@@ -43,7 +43,7 @@ func FuzzIoctl(f *testing.F) {
 				var errno syscall.Errno
 				require.True(t, errors.As(err, &errno) || errors.Is(err, os.ErrDeadlineExceeded), "%v: %v", info.Request, err)
 				require.NotErrorIs(t, err, syscall.ENOSYS)
-			} else if info.Arg == termios.ArgOut {
+			} else if info.Arg == termios.ArgOut || info.Updates {
 				written = info.Size
 			}
 			require.Equal(t, given[written:], arg[written:], "%v wrote where it must not", info.Request)

@@ -221,6 +221,7 @@ func (w ioctlTwins) everyPtyRequest(except termios.Request) {
 	for _, info := range termios.LinuxABI().Requests() {
 		switch info.Request {
 		case termios.TIOCMGET, termios.TIOCMSET, termios.TIOCMBIS, termios.TIOCMBIC, termios.TIOCMIWAIT,
+			termios.TIOCGSERIAL, termios.TIOCSSERIAL, termios.TIOCGRS485, termios.TIOCSRS485, termios.TIOCGICOUNT, termios.TIOCSERGETLSR,
 			termios.TIOCCONS, termios.TIOCSTI, except:
 		default:
 			w.try(info.Request, 0)

@@ -17,6 +17,9 @@ const (
 
 // modemLines returns the lines as they are on the wire.
 func (t *Terminal) modemLines() termios.Modem {
+	if s := t.serialOrNil(); s != nil && s.bus.Enabled && !t.lineClosed {
+		return s.bus.rts(t.modem)
+	}
 	throttles := t.cflag&termios.CRTSXOFF != 0 || t.cflag&termios.CRTSCTS != 0 && t.dialect.CRTSCTSThrottles
 	if throttles && t.ld.Throttled() {
 		return t.modem &^ termios.TIOCM_RTS
@@ -64,8 +67,9 @@ func (t *Terminal) noteModem() {
 			*seen |= changed
 		}
 	}
-	if s := t.serialOrNil(); s != nil {
-		s.fell |= changed &^ lines
+	t.countLines(changed, lines)
+	if w := t.wireOrNil(); w != nil {
+		w.sendLines(lines & ownLines)
 	}
 	t.emit(Event{Kind: ModemChanged, Modem: lines})
 	t.wakeAll()

@@ -92,7 +92,7 @@ func (t *Terminal) recall() {
 func (r *relayEnd) settle() {
 	t := r.t
 	for first := true; ; first = false {
-		fed := !t.lineClosed && (first || !t.raised()) && t.refill()
+		fed := !t.lineClosed && (first || !t.raised()) && (t.refill() || t.admitArrivals())
 		if happened := t.collect(); !first && !fed && !happened {
 			return
 		}

@@ -28,12 +28,8 @@ type serialPort struct {
 	wire  queue.Queue
 	timer *time.Timer
 
-	// With one, these wait for the cable.
-	cable    *Cable
-	carrying bool // the cable itself holds the lock
-	breaks   int
-	fell     termios.Modem // lines that have gone low, if only briefly
-	told     termios.Modem // DTR and RTS as the cable last saw them
+	cableEnd
+	bus turnaround
 }
 
 func (t *Terminal) serialOrNil() *serialPort {
@@ -69,10 +65,16 @@ func (t *Terminal) transmit(s *serialPort, p []byte, now time.Time) (n int, next
 	}
 	sendable := min(t.sendable(), len(p))
 	if sendable == 0 {
-		if s.busy = s.busy && now.Before(s.free); s.busy {
+		if s.busy = s.busy && now.Before(s.free); !s.busy {
+			t.releaseBus(s, now)
+		}
+		if s.busy {
 			return 0, s.free
 		}
 		return 0, time.Time{}
+	}
+	if t.takeBus(s, now) {
+		return 0, now
 	}
 	if !s.busy {
 		s.busy, s.free = true, now
@@ -93,12 +95,15 @@ func (t *Terminal) transmit(s *serialPort, p []byte, now time.Time) (n int, next
 	if s.paced {
 		s.free = s.free.Add(time.Duration(n)*each + pause)
 	}
+	t.traffic.sent += uint32(n)
 	if t.rare.breaking {
 		t.rare.lostOutput += uint64(n)
 		return 0, now
 	}
-	for i := range p[:n] {
-		p[i] &= format.mask()
+	if mask := format.mask(); mask != 0xff {
+		for i := range p[:n] {
+			p[i] &= mask
+		}
 	}
 	return n, now
 }
@@ -107,12 +112,10 @@ func (t *Terminal) transmit(s *serialPort, p []byte, now time.Time) (n int, next
 func (t *Terminal) settleSerial() {
 	s := t.rare.serial
 	switch {
-	case s == nil || s.carrying:
+	case s == nil:
 		return
 	case s.cable != nil:
-		if t.sendable() > 0 || s.breaks > 0 || s.fell != 0 || t.lineClosed || t.modemLines()&ownLines != s.told {
-			s.cable.kick()
-		}
+		t.settleCable(s)
 		return
 	case !s.busy && t.sendable() == 0:
 		return

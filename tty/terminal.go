@@ -91,6 +91,7 @@ type Terminal struct {
 	// impatient says that waiting for the screen's reader has not helped.
 	impatient bool
 
+	traffic traffic
 	lifeState
 	inputEnded bool
 
@@ -101,14 +102,11 @@ type Terminal struct {
 
 // rareState is what most terminals never need.
 type rareState struct {
-	jobs             *jobctl.Terminal
-	signalling       int // signals raised but not yet given to jobs
-	async            asyncState
-	serial           *serialPort
-	breaking         bool
-	lostOutput       uint64 // sent during a break
-	pps              ppsState
-	modemWaits       map[*termios.Modem]bool // each gathers the lines that change
+	jobs       *jobctl.Terminal
+	signalling int // signals raised but not yet given to jobs
+	async      asyncState
+	serial     *serialPort
+	hardwareState
 	console          *Console
 	relay            *relayEnd
 	flushedElsewhere uint64 // output discarded before it left a relay's other driver

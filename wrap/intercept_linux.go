@@ -15,19 +15,24 @@ import (
 	"github.com/softty/softty/wrap/internal/seccomp"
 )
 
-// kernelRequests concern real processes and descriptors, so the kernel keeps
-// them. It also has a true copy of the window size.
-var kernelRequests = []termios.Request{
-	termios.FIONBIO, termios.FIOASYNC, termios.FIOCLEX, termios.FIONCLEX,
-	termios.TIOCGPGRP, termios.TIOCSPGRP, termios.TIOCGSID, termios.TIOCSCTTY, termios.TIOCNOTTY,
-	termios.TIOCEXCL, termios.TIOCNXCL, termios.TIOCGEXCL, termios.TIOCCONS, termios.TIOCGWINSZ,
+// answered reports whether the terminal answers a request. The kernel keeps the rest:
+// they concern real processes, descriptors and ptys, and it has a true copy of the
+// window size.
+func answered(info termios.RequestInfo) bool {
+	return info.Settings || slices.Contains([]termios.Request{
+		termios.TCSBRK, termios.TCSBRKP, termios.TIOCSBRK, termios.TIOCCBRK, termios.TCXONC, termios.TCFLSH,
+		termios.FIONREAD, termios.TIOCOUTQ, termios.TIOCSTI, termios.TIOCSWINSZ,
+		termios.TIOCMGET, termios.TIOCMSET, termios.TIOCMBIS, termios.TIOCMBIC, termios.TIOCMIWAIT,
+		termios.TIOCGSOFTCAR, termios.TIOCSSOFTCAR, termios.TIOCGSERIAL, termios.TIOCSSERIAL,
+		termios.TIOCGRS485, termios.TIOCSRS485, termios.TIOCGICOUNT, termios.TIOCSERGETLSR,
+	}, info.Request)
 }
 
 // newStarter returns a thread from which to start an intercepted child.
 func newStarter() (*seccomp.Starter, error) {
 	var numbers []uint32
 	for _, info := range termios.LinuxABI().Requests() {
-		if !slices.Contains(kernelRequests, info.Request) {
+		if answered(info) {
 			numbers = append(numbers, info.Number)
 		}
 	}
