@@ -139,7 +139,7 @@ func TestV7HasNoBackground(t *testing.T) {
 }
 
 func TestLastCloseByDialect(t *testing.T) {
-	for name, keeps := range map[string]bool{"linux": true, "hpux11": false, "illumos": true, "v7": true} {
+	for name, keeps := range map[string]bool{"linux": true, "hpux9": false, "hpux11": false, "illumos": true, "v7": true} {
 		inJobDialect(t, name, func(s *jobSession) {
 			s.ok(s.sh.file.Close())
 			s.ok(s.job.file.Close())
