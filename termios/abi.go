@@ -22,6 +22,9 @@ type ABI struct {
 	numbers map[Request]uint32 // every request the system has; 0 if unknown
 	infos   [len(requests)]RequestInfo
 	lookup  map[uint32]Request
+	// spare lists the requests whose numbers give way to one that a host supplies.
+	// The value is a second number that the request also answers to, or 0.
+	spare map[Request]uint32
 
 	unchecked []Request // open to background callers, unlike in the table
 	noJobs    bool      // all are
@@ -68,6 +71,9 @@ func newABI(a ABI) *ABI {
 		if number != 0 {
 			a.lookup[number] = r
 		}
+		if second := a.spare[r]; second != 0 {
+			a.lookup[second] = r
+		}
 	}
 	return &a
 }
@@ -112,8 +118,15 @@ func (a *ABI) ByteOrder() binary.ByteOrder { return a.order }
 // ErrUnknown returns the system's errno for a request that it lacks.
 func (a *ABI) ErrUnknown() syscall.Errno { return a.unknown }
 
-// Lookup finds the request with the given number.
-func (a *ABI) Lookup(number uint32) (RequestInfo, bool) { return a.Info(a.lookup[number]) }
+// Lookup finds the request with the given number. HP-UX's FIOSNBIO has two, and
+// the result holds the one that was asked for.
+func (a *ABI) Lookup(number uint32) (RequestInfo, bool) {
+	info, ok := a.Info(a.lookup[number])
+	if ok {
+		info.Number = number
+	}
+	return info, ok
+}
 
 // Info describes r, and reports whether the system has it.
 func (a *ABI) Info(r Request) (RequestInfo, bool) {
@@ -129,17 +142,27 @@ func (a *ABI) Requests() []RequestInfo {
 }
 
 // WithNumber returns a copy of a in which r, one of its requests, has the given
-// number. It lets a host with HP-UX's headers supply the unknown numbers.
+// number and no other. It lets a host use the numbers of its guests' own headers.
+//
+// It fails with EINVAL if another request has the number. The exceptions are
+// HP-UX's built-in numbers for TCSBRK, TCXONC, TCFLSH, TIOCGSID and the FIO
+// requests, which vary between machines: such a request gives its number up.
+// FIOSNBIO keeps that of the Series 300.
 func (a *ABI) WithNumber(r Request, number uint32) (*ABI, error) {
 	if err := a.require(r); err != nil {
 		return nil, err
 	}
-	if other, taken := a.lookup[number]; taken && other != r {
-		return nil, fmt.Errorf("%#x is already %v on %v: %w", number, other, a, syscall.EINVAL)
-	}
 	b := *a
-	b.numbers = maps.Clone(a.numbers)
+	b.numbers, b.spare = maps.Clone(a.numbers), maps.Clone(a.spare)
+	if other, taken := a.lookup[number]; taken && other != r {
+		second, yields := a.spare[other]
+		if !yields || second == number {
+			return nil, fmt.Errorf("%#x is already %v on %v: %w", number, other, a, syscall.EINVAL)
+		}
+		b.numbers[other] = second
+	}
 	b.numbers[r] = number
+	delete(b.spare, r)
 	return newABI(b), nil
 }
 

@@ -21,8 +21,9 @@ func TestHistoricNumbers(t *testing.T) {
 		"TIOCSLTC": 0x80065417, "TIOCGLTC": 0x40065418,
 		"TIOCLBIS": 0x80045419, "TIOCLBIC": 0x8004541a, "TIOCLSET": 0x8004541b, "TIOCLGET": 0x4004541c,
 		"TIOCSPGRP": 0x8004541d, "TIOCGPGRP": 0x4004541e, "TIOCSWINSZ": 0x8008746a, "TIOCGWINSZ": 0x4008746b,
-		"FIOSNBIO": 0x8004667e, "FIOGSNBIO": 0, "FIONREAD": 0, "TCSBRK": 0, "TCXONC": 0, "TCFLSH": 0,
-		"FIOSSAIOSTAT": 0, "FIOGSAIOSTAT": 0, "FIOSSAIOOWN": 0, "FIOGSAIOOWN": 0,
+		"TCSBRK": 0x20005405, "TCXONC": 0x20005406, "TCFLSH": 0x20005407,
+		"FIOSNBIO": 0x80046676, "FIOGSNBIO": 0x40046675, "FIONREAD": 0x4004667f,
+		"FIOSSAIOSTAT": 0x8004667a, "FIOGSAIOSTAT": 0x40046679, "FIOSSAIOOWN": 0x80046678, "FIOGSAIOOWN": 0x40046677,
 	}
 	old := map[string]uint32{
 		"TIOCGETD": 0x7400, "TIOCSETD": 0x7401, "TIOCHPCL": 0x7402, "TIOCGETP": 0x7408, "TIOCSETP": 0x7409,
@@ -31,7 +32,7 @@ func TestHistoricNumbers(t *testing.T) {
 	}
 	for abi, parts := range map[*termios.ABI][]map[string]uint32{
 		termios.HPUX9ABI():  {hpux},
-		termios.HPUX11ABI(): {hpux, {"TIOCGSID": 0, "TIOCCONS": 0x20007468}},
+		termios.HPUX11ABI(): {hpux, {"TIOCGSID": 0x40045414, "TIOCCONS": 0x20007468}},
 		termios.V7ABI():     {old, {"FIOCLEX": 0x6601, "FIONCLEX": 0x6602}},
 		termios.IllumosABI(): {old, {
 			"TCGETA": 0x5401, "TCSETA": 0x5402, "TCSETAW": 0x5403, "TCSETAF": 0x5404,
@@ -87,6 +88,53 @@ func TestWithNumber(t *testing.T) {
 	require.ErrorContains(t, err, "already TCFLSH")
 	_, err = abi.WithNumber(termios.TIOCGETP, 0x99)
 	require.ErrorContains(t, err, "hpux9 has no TIOCGETP")
+}
+
+func TestHPUXKeepsTheSeries300FIOSNBIO(t *testing.T) {
+	for _, abi := range []*termios.ABI{termios.HPUX9ABI(), termios.HPUX11ABI()} {
+		want, _ := abi.Info(termios.FIOSNBIO)
+		want.Number = 0x8004667e
+		got, _ := abi.Lookup(want.Number)
+		assert.Equal(t, want, got)
+		_, err := abi.WithNumber(termios.FIOGSNBIO, want.Number)
+		require.ErrorContains(t, err, "already FIOSNBIO")
+
+		taken, err := abi.WithNumber(termios.FIOSSAIOOWN, 0x80046676)
+		require.NoError(t, err)
+		got, _ = taken.Info(termios.FIOSNBIO)
+		assert.Equal(t, want, got, "it is left with that one")
+
+		moved, err := abi.WithNumber(termios.FIOSNBIO, 0x99)
+		require.NoError(t, err)
+		_, ok := moved.Lookup(want.Number)
+		assert.False(t, ok)
+	}
+}
+
+// A host's own numbers may equal the built-in ones, or be the same ones in
+// another order.
+func TestHostsNumbersOutrankHPUXs(t *testing.T) {
+	base := termios.HPUX11ABI()
+	supplied := []termios.Request{
+		termios.TCSBRK, termios.TCXONC, termios.TCFLSH, termios.TIOCGSID, termios.FIONREAD, termios.FIOGSNBIO,
+		termios.FIOSSAIOSTAT, termios.FIOGSAIOSTAT, termios.FIOSSAIOOWN, termios.FIOGSAIOOWN,
+	}
+	for shift := range supplied {
+		abi, want := base, map[uint32]termios.Request{}
+		for i, r := range supplied {
+			other, _ := base.Info(supplied[(i+shift)%len(supplied)])
+			var err error
+			abi, err = abi.WithNumber(r, other.Number)
+			require.NoError(t, err)
+			want[other.Number] = r
+		}
+		for number, r := range want {
+			info, _ := abi.Lookup(number)
+			assert.Equal(t, r, info.Request)
+		}
+	}
+	_, err := base.WithNumber(termios.TCFLSH, 0x40125401)
+	assert.ErrorContains(t, err, "already TCGETA")
 }
 
 func encode(t testing.TB, abi *termios.ABI, r termios.Request, a termios.Termios) []byte {

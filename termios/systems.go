@@ -5,8 +5,9 @@ import (
 	"syscall"
 )
 
-// HPUX9ABI returns the interface of HP-UX 9, which is big-endian. Some of its
-// request numbers are unknown: see [ABI.WithNumber].
+// HPUX9ABI returns the interface of HP-UX 9, which is big-endian. Its request
+// numbers are those of the Series 800, and FIOSNBIO also has that of the Series
+// 300. [ABI.WithNumber] changes them.
 func HPUX9ABI() *ABI { return hpux9ABI }
 
 // HPUX11ABI returns the interface of HP-UX 11i, taken to keep the numbers of
@@ -24,7 +25,7 @@ func V7ABI() *ABI { return v7ABI }
 
 var (
 	hpux9ABI  = hpuxABI("hpux9", &hpux9Format, nil)
-	hpux11ABI = hpuxABI("hpux11", &hpux11Format, map[Request]uint32{TIOCGSID: 0, TIOCCONS: groupt + 104})
+	hpux11ABI = hpuxABI("hpux11", &hpux11Format, map[Request]uint32{TIOCGSID: groupT + 20, TIOCCONS: groupt + 104})
 )
 
 // The groups of request numbers.
@@ -46,20 +47,31 @@ func hpuxABI(name string, format *posixFormat, extra map[Request]uint32) *ABI {
 			TIOCLBIS: groupT + 25, TIOCLBIC: groupT + 26, TIOCLSET: groupT + 27, TIOCLGET: groupT + 28,
 			TIOCSPGRP: groupT + 29, TIOCGPGRP: groupT + 30,
 			TIOCSWINSZ: groupt + 106, TIOCGWINSZ: groupt + 107,
-			FIOSNBIO: groupf + 126,
+			TCSBRK: groupT + 5, TCXONC: groupT + 6, TCFLSH: groupT + 7,
+			FIOGSNBIO: groupf + 117, FIOSNBIO: groupf + 118,
+			FIOGSAIOOWN: groupf + 119, FIOSSAIOOWN: groupf + 120,
+			FIOGSAIOSTAT: groupf + 121, FIOSSAIOSTAT: groupf + 122,
+			FIONREAD: groupf + 127,
+		},
+		spare: map[Request]uint32{
+			FIOSNBIO: 0x8004667e, // the Series 300's
 
-			TCSBRK: 0, TCXONC: 0, TCFLSH: 0, FIONREAD: 0, FIOGSNBIO: 0,
+			TCSBRK: 0, TCXONC: 0, TCFLSH: 0, TIOCGSID: 0, FIONREAD: 0, FIOGSNBIO: 0,
 			FIOSSAIOSTAT: 0, FIOGSAIOSTAT: 0, FIOSSAIOOWN: 0, FIOGSAIOOWN: 0,
 		},
 	}
 	for r, number := range extra {
 		a.numbers[r] = number
 	}
-	// A full number also holds the argument's direction and size.
-	direction := [...]uint32{ArgNone: 0x20000000, ArgOut: 0x40000000, ArgIn: 0x80000000}
+	// A full number also holds the direction and size of what its argument points to.
 	for r, number := range a.numbers {
-		if number != 0 {
-			a.numbers[r] = direction[requests[r].arg] | uint32(a.size(requests[r].layout))<<16 | number
+		switch size := uint32(a.size(requests[r].layout)) << 16; requests[r].arg {
+		case ArgOut:
+			a.numbers[r] = 0x40000000 | size | number
+		case ArgIn:
+			a.numbers[r] = 0x80000000 | size | number
+		default:
+			a.numbers[r] = 0x20000000 | number
 		}
 	}
 	return newABI(a)

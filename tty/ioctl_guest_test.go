@@ -23,17 +23,12 @@ type guest struct {
 	file *tty.File
 }
 
-// guestDialects gives HP-UX's unknown requests numbers, as a host would.
 func guestDialects(t testing.TB) []*tty.Dialect {
-	dialects := []*tty.Dialect{tty.Linux(), tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7()}
-	for _, d := range dialects {
-		for _, info := range d.ABI.Requests() {
-			if info.Number == 0 {
-				var err error
-				d.ABI, err = d.ABI.WithNumber(info.Request, 0xffff00+uint32(info.Request))
-				require.NoError(t, err)
-			}
-		}
+	var dialects []*tty.Dialect
+	for name := range strings.FieldsSeq(everyDialect) {
+		d, err := tty.LookupDialect(name)
+		require.NoError(t, err)
+		dialects = append(dialects, d)
 	}
 	return dialects
 }

@@ -210,6 +210,15 @@ func TestIoctlSwitches(t *testing.T) {
 	}
 }
 
+func TestIoctlTakesBothNumbersOfFIOSNBIO(t *testing.T) {
+	for _, number := range []uint32{0x80046676, 0x8004667e} {
+		withEachGuest(t, termios.FIOSNBIO, tty.Config{}, func(t *testing.T, g guest) {
+			require.NoError(t, g.file.Ioctl(number, []byte{0, 0, 0, 1}))
+			assert.Equal(t, 1, g.int(termios.FIOGSNBIO))
+		})
+	}
+}
+
 func TestIoctlExclusive(t *testing.T) {
 	withEachGuest(t, termios.TIOCEXCL, tty.Config{}, func(t *testing.T, g guest) {
 		require.NoError(t, g.call(termios.TIOCEXCL, nil))
