@@ -124,11 +124,8 @@ func (t *Terminal) changeAttr(a termios.Termios, mayRaise bool) {
 	if high := a.Ospeed != 0; high != (old.Ospeed != 0) && (mayRaise || !high) && !t.lineClosed {
 		t.setModem(ownLines, high)
 	}
-	if !awaited && t.awaitsCarrier() {
-		t.emit(Event{Kind: Ready})
-	}
 	t.noteModem()
-	t.wakeAll()
+	t.noteConnection(awaited)
 }
 
 // noteModes copies the modes that the device itself obeys.

@@ -34,6 +34,15 @@ func (t *Terminal) awaitsCarrier() bool {
 	return t.dialect.NeedsCarrier || t.dropped && t.dialect.HangupCoversNewOpens
 }
 
+// noteConnection follows a change to whether carrier is needed, given what
+// awaitsCarrier said before it.
+func (t *Terminal) noteConnection(awaited bool) {
+	if !awaited && t.awaitsCarrier() {
+		t.emit(Event{Kind: Ready})
+	}
+	t.wakeAll()
+}
+
 // hangUp is a modem disconnect.
 func (t *Terminal) hangUp() {
 	t.disconnectFiles()

@@ -158,6 +158,17 @@ func TestManualLineNeverConnected(t *testing.T) {
 	}
 }
 
+func TestWaitModemSeesTheFirstCarrier(t *testing.T) {
+	inDialects(t, everyDialect, tty.Config{}, "", func(r rig) {
+		r.ok(r.f.Close())
+		r.setCarrier(false)
+		f := r.open(tty.NonBlock)
+		changed := r.blocks(func() outcome { return outcome{err: f.WaitModem(termios.TIOCM_CAR)} })
+		r.setCarrier(true)
+		r.ok((<-changed).err)
+	})
+}
+
 func TestClearingCLOCALWithoutCarrierEndsAWait(t *testing.T) {
 	inDialects(t, manualHPUX, tty.Config{}, "clocal", func(r rig) {
 		r.setCarrier(false)

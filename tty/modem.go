@@ -121,7 +121,7 @@ func (f *File) WaitModem(lines termios.Modem) error {
 		r.modemWaits[changed] = true
 		defer delete(r.modemWaits, changed)
 		for {
-			if f.disconnected() {
+			if f.hungUp() {
 				return syscall.EIO
 			}
 			if err := c.waitInRequest(anyChange, time.Time{}); *changed&lines != 0 {
@@ -149,8 +149,9 @@ func (f *File) SetSoftCarrier(on bool) error {
 	t := f.t
 	return f.apply(termios.TIOCSSOFTCAR, func() {
 		if !t.dialect.SoftCarrierIsCLOCAL {
+			awaited := t.awaitsCarrier()
 			t.softCarrier = on
-			t.wakeAll()
+			t.noteConnection(awaited)
 			return
 		}
 		a := t.ld.Attr()
@@ -180,7 +181,11 @@ func (f *File) PPS() (bool, error) {
 // SetPPS turns the timing of pulses on or off (TIOCSPPS). While it is on, the
 // carrier line is a clock, and losing it hangs nothing up.
 func (f *File) SetPPS(on bool) error {
-	return f.apply(termios.TIOCSPPS, func() { f.t.rarely().pps.on = on })
+	return f.apply(termios.TIOCSPPS, func() {
+		awaited := f.t.awaitsCarrier()
+		f.t.rarely().pps.on = on
+		f.t.noteConnection(awaited)
+	})
 }
 
 // LastPulse returns the latest pulse (TIOCGPPSEV), or ENXIO if none are timed.
