@@ -12,9 +12,9 @@ type Op uint8
 // The kinds of access that a background process may be denied.
 const (
 	Read             Op = iota
-	Write               // denied only under TOSTOP
+	Write               // denied only if the terminal has the setting TOSTOP
 	Modify              // an ioctl that changes the terminal
-	ModifyForeground    // TIOCSPGRP: Modify, but for [Rules.OrphanIsENOTTY]
+	ModifyForeground    // tcsetpgrp, which is checked as Modify is; see [Rules.OrphanIsENOTTY]
 )
 
 var opNames = [...]string{Read: "read", Write: "write", Modify: "modify", ModifyForeground: "modify foreground"}
@@ -52,10 +52,13 @@ var (
 	errOrphanNoTTY = fmt.Errorf("jobctl: TIOCSPGRP from an orphaned background group: %w", syscall.ENOTTY)
 )
 
-// CheckAccess is the terminal access rule, for hosts with a process table of
-// their own. If it returns an error, the call fails with it. If it returns a
-// signal, send that to the caller's group, and check again when the caller runs
-// again, unless a handler interrupts the call. Otherwise the call proceeds.
+// CheckAccess decides whether a process may use a terminal. It is for hosts with a
+// process table of their own; tostop says whether the terminal has the setting TOSTOP.
+//
+// If it returns an error, fail the process's call with it. If it returns a signal,
+// send that to the caller's group, which normally stops, and check again when the
+// caller is continued; but if a handler catches the signal, the call is interrupted.
+// If it returns neither, let the call proceed.
 func CheckAccess(r Rules, c Caller, op Op, tostop bool) (Signal, error) {
 	if op > ModifyForeground {
 		return 0, fmt.Errorf("jobctl: unknown operation %d: %w", op, syscall.EINVAL)
@@ -87,10 +90,12 @@ func (r Rules) exempts(op Op, tostop bool) bool {
 	return r.Sessionless
 }
 
-// Access applies [CheckAccess] to p, and sends the signal if there is one. When
-// signalled is true, wait while p is stopped and ask again, unless
-// [Process.Interrupts] has changed. A nil p is always allowed. A background
-// process that has been killed cannot stop, so it gets EINTR instead.
+// Access decides by [CheckAccess] whether p may use the terminal, and sends the
+// signal if there is one. When signalled is true, wait while p is stopped and then
+// ask again; but if [Process.Interrupts] has changed, end p's call with EINTR.
+//
+// A nil p is always allowed. A background process that has been killed cannot
+// stop, so it gets EINTR instead of the signal.
 func (t *Terminal) Access(p *Process, op Op, tostop bool) (signalled bool, err error) {
 	if p == nil || t.rules.exempts(op, tostop) {
 		return false, nil

@@ -15,7 +15,8 @@ const (
 	// Continue says that a stopped process runs again. If it catches SIGCONT, a
 	// Caught delivery follows.
 	Continue
-	// Terminate asks the host to end the process and call [Process.Exit].
+	// Terminate asks the host to end the process, and then to call [Process.Exit]
+	// or [Process.ExitAsZombie].
 	Terminate
 )
 

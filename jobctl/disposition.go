@@ -11,9 +11,9 @@ type Disposition uint8
 
 // The dispositions of sigaction(2).
 const (
-	Default Disposition = iota // SIG_DFL
-	Ignore                     // SIG_IGN
-	Catch                      // a handler
+	Default Disposition = iota // the signal's usual effect (SIG_DFL)
+	Ignore                     // nothing (SIG_IGN)
+	Catch                      // a handler runs
 )
 
 var dispositionNames = [...]string{Default: "default", Ignore: "ignore", Catch: "catch"}
@@ -26,9 +26,9 @@ func (d Disposition) String() string {
 	return dispositionNames[d]
 }
 
-// SetDisposition is sigaction(2) for each of sigs. A pending signal that is now
-// ignored is discarded. It fails with EINVAL, and changes nothing, for SIGKILL,
-// SIGSTOP or a number that is not a signal.
+// SetDisposition sets what p does with each of sigs, as sigaction(2) does. A pending
+// signal that becomes ignored is discarded. It fails with EINVAL, and changes
+// nothing, for SIGKILL, SIGSTOP or a number that is not a signal.
 func (p *Process) SetDisposition(d Disposition, sigs ...Signal) error {
 	if d > Catch {
 		return fmt.Errorf("jobctl: sigaction: unknown disposition %d: %w", d, syscall.EINVAL)

@@ -27,10 +27,12 @@ func (t *Terminal) withSession(request string, p *Process, f func(c *control, mi
 
 var errNoSession = fmt.Errorf("no session owns the terminal: %w", syscall.ENOTTY)
 
-// Foreground is TIOCGPGRP: it returns the id of the foreground group. It fails
-// with ENOTTY unless the terminal is p's controlling terminal; but see
-// [Rules.PublicForeground] and [Rules.VacantIsEACCES]. A nil p stands for the
-// host, which may always ask, and gets 0 where the rules name no error.
+// Foreground returns the id of the foreground group, as tcgetpgrp (TIOCGPGRP)
+// called by p does. It fails with ENOTTY unless the terminal is p's controlling
+// terminal; but see [Rules.PublicForeground] and [Rules.VacantIsEACCES].
+//
+// A nil p stands for the host, which may always ask. If no session owns the
+// terminal the host gets 0, unless one of those two switches makes that an error.
 func (t *Terminal) Foreground(p *Process) (pgid PID, err error) {
 	err = t.withSession("TIOCGPGRP", p, func(c *control, mine bool) error {
 		switch {
@@ -48,9 +50,10 @@ func (t *Terminal) Foreground(p *Process) (pgid PID, err error) {
 	return pgid, err
 }
 
-// Session is TIOCGSID: it returns the id of the session that owns the terminal.
-// It fails with ENOTTY if there is none, or if p is not nil and this is not its
-// controlling terminal; but see [Rules.PublicSession] and [Rules.VacantIsEACCES].
+// Session returns the id of the session that owns the terminal, as tcgetsid
+// (TIOCGSID) called by p does. It fails with ENOTTY if there is none, or if p is not
+// nil and this is not its controlling terminal; but see [Rules.PublicSession] and
+// [Rules.VacantIsEACCES].
 func (t *Terminal) Session(p *Process) (sid PID, err error) {
 	err = t.withSession("TIOCGSID", p, func(c *control, mine bool) error {
 		switch {
@@ -67,7 +70,10 @@ func (t *Terminal) Session(p *Process) (sid PID, err error) {
 	return sid, err
 }
 
-// SetForeground is TIOCSPGRP, once [Terminal.Access] has allowed ModifyForeground.
+// SetForeground puts a group in the foreground, as tcsetpgrp (TIOCSPGRP) called by
+// p does. Call [Terminal.Access] with ModifyForeground first, since a background
+// caller must be stopped instead.
+//
 // It fails with EINVAL if pgid cannot be an id, ENOTTY if p is not nil and this is
 // not its controlling terminal, and EPERM if the session has no such group; but
 // see [Rules.ForegroundByPID].

@@ -79,8 +79,8 @@ func (p *Process) askAbout(name string, pid PID, look func(*Process)) error {
 	})
 }
 
-// Orphaned reports whether p's group is orphaned: no member has a parent in
-// another group of the same session. It is false if p has exited.
+// Orphaned reports whether p's group is orphaned: no living member has a parent
+// in another group of the same session. It is false if p has exited.
 func (p *Process) Orphaned() bool {
 	p.table.mu.Lock()
 	defer p.table.unlock()

@@ -36,7 +36,7 @@ func (c Credentials) actsFor(uid uint32) bool {
 
 // Kill is kill(2) called by p. A positive pid names a process, 0 p's group, -1
 // every process but p and the one that adopts orphans, and any other negative
-// number a group. A sig of 0 makes the checks alone.
+// number a group. A sig of 0 makes the checks and sends nothing.
 //
 // p may signal a process if it is privileged, if its real or effective user id is
 // the target's real or saved one, or if sig is SIGCONT and they share a session.

@@ -67,8 +67,9 @@ func (p *Process) Parent() *Process {
 // Stopped reports whether a signal has stopped p. It takes no lock.
 func (p *Process) Stopped() bool { return p.stopped.Load() }
 
-// Stops counts the times that p has stopped. A blocked call that finds it changed
-// must check access again, even if p already runs. It takes no lock.
+// Stops counts the times that p has stopped. It is for a device whose calls block:
+// if the count changes during one, p may have been moved to the background, so the
+// device must check access again even if p already runs. It takes no lock.
 func (p *Process) Stops() uint64 { return p.stops.Load() }
 
 // Killed returns the signal whose delivery terminates p, or 0 if there has been
@@ -126,8 +127,9 @@ func (p *Process) Exec() error {
 	})
 }
 
-// AdoptOrphans makes p the table's init: from now on the children of a process
-// that exits become p's. Without such a process they are left with no parent.
+// AdoptOrphans gives p the job of init: from then on, the children of a process that
+// exits become p's, zombies included. Without such a process they are left with no
+// parent. It fails with EPERM if p has a parent.
 func (p *Process) AdoptOrphans() error {
 	return p.call("adopt orphans", func() error {
 		// Otherwise p could become its own ancestor.

@@ -2,6 +2,10 @@ package jobctl
 
 // Rules are the points on which systems differ. Start from [Linux], [HPUX],
 // [Illumos] or [V7], and change what you need.
+//
+// To free a terminal is to take it from the session that owns it, so that another
+// can acquire it. TIOCGPGRP, TIOCSPGRP and TIOCGSID are the ioctls behind tcgetpgrp,
+// tcsetpgrp and tcgetsid.
 type Rules struct {
 	// Sessionless is the rule from before job control. Any process without a
 	// controlling terminal gets the first one it opens, and shares it with
@@ -28,7 +32,8 @@ type Rules struct {
 	// VforkHoldsSignals treats a child of vfork that has not called exec as if
 	// it blocked SIGTTIN and SIGTTOU.
 	VforkHoldsSignals bool
-	// ModifyNeedsTOSTOP checks a background ioctl only when TOSTOP is set.
+	// ModifyNeedsTOSTOP lets a background process change the terminal, unless the
+	// terminal has the setting TOSTOP. Otherwise it gets SIGTTOU either way.
 	ModifyNeedsTOSTOP bool
 
 	// HangupContinues follows the SIGHUP that the leader gets at a disconnect
@@ -44,7 +49,7 @@ type Rules struct {
 	// PublicForeground answers TIOCGPGRP for any process, provided a session
 	// owns the terminal. Otherwise it must be the caller's controlling terminal.
 	PublicForeground bool
-	// PublicSession is the same for TIOCGSID.
+	// PublicSession answers TIOCGSID for any process in the same way.
 	PublicSession bool
 	// VacantIsEACCES fails TIOCGPGRP with EACCES when the foreground group has no
 	// members, and TIOCGSID when there is no session. Otherwise the first gives
@@ -57,7 +62,8 @@ type Rules struct {
 	// terminal's signals go to whichever group that process later leads, even in
 	// a new session.
 	ForegroundByPID bool
-	// TerminalCheckedFirst makes TIOCSPGRP report ENOTTY ahead of EINVAL.
+	// TerminalCheckedFirst makes TIOCSPGRP report ENOTTY when both the terminal and
+	// the id are wrong. Otherwise it reports the id's error.
 	TerminalCheckedFirst bool
 	// OrphanIsENOTTY fails a TIOCSPGRP from an orphaned background group with
 	// ENOTTY instead of EIO.

@@ -10,6 +10,9 @@ import (
 // A Terminal is the job-control half of one terminal device: which session owns
 // it and which group is in the foreground. It can serve the processes of any
 // [Table], one table at a time.
+//
+// Each tty.Terminal makes and drives its own. You need to call its methods only if
+// you are writing another terminal device.
 type Terminal struct {
 	rules  Rules
 	device io.Closer
@@ -37,8 +40,8 @@ func NewTerminal(rules Rules, device io.Closer) *Terminal {
 	return &Terminal{rules: rules, device: device}
 }
 
-// Device returns the device given to [NewTerminal]. With [Process.Terminal] it
-// resolves /dev/tty.
+// Device returns the device given to [NewTerminal]. When a process opens /dev/tty,
+// the device that it means is that of its [Process.Terminal].
 func (t *Terminal) Device() io.Closer { return t.device }
 
 // OnRevoke sets the function that is called when the device must hang up its open
@@ -128,8 +131,8 @@ func (t *Terminal) Open(p *Process, noctty bool) {
 	}
 }
 
-// Acquire is TIOCSCTTY: the terminal becomes the controlling terminal of p's
-// session, with p's group in the foreground. It fails with EPERM unless p is a
+// Acquire makes the terminal the controlling terminal of p's session (TIOCSCTTY),
+// with p's group in the foreground. It fails with EPERM unless p is a
 // session leader with no other terminal, and no other session owns this one. With
 // steal set, a privileged p takes it from another session of its table.
 func (t *Terminal) Acquire(p *Process, steal bool) error {
@@ -167,7 +170,7 @@ func (t *Terminal) Acquire(p *Process, steal bool) error {
 	})
 }
 
-// Release is TIOCNOTTY: p gives up its controlling terminal. If p is the session
+// Release makes p give up its controlling terminal (TIOCNOTTY). If p is the session
 // leader the whole session loses it, and the foreground group gets SIGHUP and
 // SIGCONT. It fails with ENOTTY if the terminal is not p's, and under
 // [Rules.SessionWide] with EPERM if p is not the leader.
@@ -229,8 +232,9 @@ func (c *control) post(sig Signal) {
 	}
 }
 
-// Hangup records a disconnect. The session leader gets SIGHUP, and the Hangup
-// switches of the [Rules] decide the rest.
+// Hangup records a disconnect: the modem has lost carrier, or a pty's master has
+// been closed. The session leader gets SIGHUP. [Rules.HangupContinues],
+// [Rules.HangupSuspends] and [Rules.HangupReleases] decide what else happens.
 func (t *Terminal) Hangup() {
 	c := t.lockControl()
 	if c == nil {

@@ -16,20 +16,20 @@ import (
 // Verb is the first word of an action.
 type Verb string
 
-// The verbs. Each comment names the field of [Action] that holds the argument.
+// The verbs. Text, N and Time are the fields of [Action] that hold the argument.
 const (
-	Dialect Verb = "dialect" // Text names the dialect; first action only
-	Stty    Verb = "stty"    // Text holds stty's words
-	Type    Verb = "type"    // Text arrives a byte at a time
-	Paste   Verb = "paste"   // Text arrives in one piece
+	Dialect Verb = "dialect" // the terminal is that of the system named by Text; first action only
+	Stty    Verb = "stty"    // the settings change; Text holds words for the stty command
+	Type    Verb = "type"    // the user types Text, a byte at a time
+	Paste   Verb = "paste"   // the user pastes Text, in one piece
 	Write   Verb = "write"   // the program writes Text
-	Read    Verb = "read"    // the program reads up to N bytes with O_NONBLOCK
-	Await   Verb = "await"   // the program starts a blocking read of up to N bytes
+	Read    Verb = "read"    // the program reads up to N bytes, without waiting
+	Await   Verb = "await"   // the program starts a read of up to N bytes that waits for input
 	Wait    Verb = "wait"    // Time passes
-	Inq     Verb = "inq"     // FIONREAD
-	Flush   Verb = "flush"   // tcflush; Text is in, out or both
-	Flow    Verb = "flow"    // tcflow; Text is ooff, oon, ioff or ion
-	Break   Verb = "break"   // a break arrives
+	Inq     Verb = "inq"     // the program asks how many bytes it could read (FIONREAD)
+	Flush   Verb = "flush"   // the program discards queued bytes (tcflush); Text is in, out or both
+	Flow    Verb = "flow"    // the program stops or restarts a flow (tcflow); Text is ooff, oon, ioff or ion
+	Break   Verb = "break"   // a break arrives on the serial line
 	Parity  Verb = "parity"  // each byte of Text arrives with a parity error
 	Framing Verb = "framing" // each byte of Text arrives with a framing error
 )
@@ -37,7 +37,8 @@ const (
 // String returns the verb as a transcript spells it.
 func (v Verb) String() string { return string(v) }
 
-// Action is one thing done to a terminal.
+// Action is one thing done to a terminal. Its [Verb] says which of the other
+// fields it uses.
 type Action struct {
 	Verb Verb
 	Text string

@@ -1,5 +1,7 @@
-// Package transcript reads, plays and prints transcripts: plain-text records of
-// what was done to a terminal, and of what each action caused.
+// Package transcript reads, plays and prints transcripts. A transcript is a text
+// file that lists things done to a terminal, each followed by ">" lines that say
+// what it caused. Use one to find out what a terminal does with some keys, or to
+// keep the answer as a test.
 //
 //	case erase
 //	type "ab\x7f\r"
@@ -7,8 +9,13 @@
 //	read 64
 //	> data "a\n"
 //
-// [Parse] reads a file, [Case.Play] gives a case fresh results on a software
-// terminal, and [Case.Diff] compares two plays. Time is simulated.
+// Here the user types a, b, the erase key and Enter. The screen shows the b being
+// rubbed out, and the program then reads the corrected line. [Verb] lists the actions.
+//
+// [Parse] reads a file. [Case.Play] carries out a case on a software terminal and
+// records fresh results, and [Case.Diff] compares those with the file's. Time is
+// simulated, so a case that waits for an hour plays at once. The command
+// "softty replay" does all this from a shell.
 package transcript
 
 import (
@@ -17,7 +24,7 @@ import (
 	"strings"
 )
 
-// File is a list of cases.
+// File is a parsed transcript: a list of cases.
 type File struct {
 	Cases []Case
 	// Comments are the comment lines after the last case.
@@ -39,13 +46,13 @@ type Case struct {
 // Step is an action and what it caused.
 type Step struct {
 	Action
-	Line     int
+	Line     int      // where it was read, for messages
 	Comments []string // the comment lines before it
 	// Results are the lines after the action, without their "> ".
 	Results []string
 }
 
-// String prints the file, with a blank line after each case.
+// String returns the file as text that [Parse] reads, with a blank line after each case.
 func (f *File) String() string {
 	var b strings.Builder
 	for _, c := range f.Cases {
@@ -56,7 +63,7 @@ func (f *File) String() string {
 	return b.String()
 }
 
-// String prints the case.
+// String returns the case as it stands in a file.
 func (c Case) String() string {
 	var b strings.Builder
 	writeLines(&b, "", c.Comments)
