@@ -76,13 +76,17 @@ func (t *Terminal) Session(p *Process) (sid PID, err error) {
 //
 // It fails with EINVAL if pgid cannot be an id, ENOTTY if p is not nil and this is
 // not its controlling terminal, and EPERM if the session has no such group; but
-// see [Rules.ForegroundByPID].
+// see [Rules.ForegroundByPID] and [Rules.BadGroupIsEPERM].
 func (t *Terminal) SetForeground(p *Process, pgid PID) error {
 	return t.withSession("TIOCSPGRP", p, func(c *control, mine bool) error {
 		owned := mine && c != nil
 		invalid := pgid < 0 || pgid == 0 && !t.rules.ForegroundByPID
 		if invalid && (owned || !t.rules.TerminalCheckedFirst) {
-			return fmt.Errorf("%d is not a group id: %w", pgid, syscall.EINVAL)
+			errno := syscall.EINVAL
+			if t.rules.BadGroupIsEPERM {
+				errno = syscall.EPERM
+			}
+			return fmt.Errorf("%d is not a group id: %w", pgid, errno)
 		}
 		if !owned {
 			return errNotControlling

@@ -62,6 +62,9 @@ type Rules struct {
 	// terminal's signals go to whichever group that process later leads, even in
 	// a new session.
 	ForegroundByPID bool
+	// BadGroupIsEPERM fails TIOCSPGRP with EPERM, not EINVAL, for a number that
+	// cannot be a group's id.
+	BadGroupIsEPERM bool
 	// TerminalCheckedFirst makes TIOCSPGRP report ENOTTY when both the terminal and
 	// the id are wrong. Otherwise it reports the id's error.
 	TerminalCheckedFirst bool
@@ -91,7 +94,7 @@ func HPUX() Rules {
 func Illumos() Rules {
 	return Rules{
 		SessionWide: true, ModifyNeedsTOSTOP: true, HangupSuspends: true, OrphanHangupReachesAll: true,
-		PublicForeground: true, PublicSession: true, TerminalCheckedFirst: true,
+		PublicForeground: true, PublicSession: true, BadGroupIsEPERM: true, TerminalCheckedFirst: true,
 	}
 }
 

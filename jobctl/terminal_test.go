@@ -1,6 +1,7 @@
 package jobctl
 
 import (
+	"math"
 	"syscall"
 	"testing"
 
@@ -133,9 +134,9 @@ func TestWhoHasTheTerminal(t *testing.T) {
 func TestGroupRequestErrors(t *testing.T) {
 	const enotty, eacces, einval, eperm, esrch = syscall.ENOTTY, syscall.EACCES, syscall.EINVAL, syscall.EPERM, syscall.ESRCH
 	for name, want := range map[string][]error{
-		"linux":   {enotty, enotty, enotty, enotty, nil, einval, esrch, esrch, eperm, nil},
-		"hpux":    {enotty, nil, enotty, eacces, eacces, einval, einval, eperm, eperm, eperm},
-		"illumos": {nil, nil, enotty, enotty, nil, enotty, einval, eperm, eperm, eperm},
+		"linux":   {enotty, enotty, enotty, enotty, nil, einval, esrch, esrch, eperm, nil, einval, einval, esrch},
+		"hpux":    {enotty, nil, enotty, eacces, eacces, einval, einval, eperm, eperm, eperm, einval, einval, eperm},
+		"illumos": {nil, nil, enotty, enotty, nil, enotty, eperm, eperm, eperm, eperm, eperm, eperm, eperm},
 	} {
 		l := newLogin(t, systems[name])
 		free, outsider := NewTerminal(systems[name], nil), l.start()
@@ -151,6 +152,9 @@ func TestGroupRequestErrors(t *testing.T) {
 			l.term.SetForeground(l.shell, 99),
 			l.term.SetForeground(l.shell, outsider.PID()),
 			l.term.SetForeground(l.shell, l.fork(l.shell).PID()),
+			l.term.SetForeground(l.shell, -1),
+			l.term.SetForeground(l.shell, math.MinInt32),
+			l.term.SetForeground(l.shell, math.MaxInt32),
 		} {
 			assert.ErrorIs(t, err, want[i], "%s, call %d", name, i)
 		}
