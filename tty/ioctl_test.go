@@ -236,7 +236,11 @@ func TestIoctlExclusive(t *testing.T) {
 func TestIoctlProcesses(t *testing.T) {
 	withEachGuest(t, termios.TIOCSPGRP, tty.Config{}, func(t *testing.T, g guest) {
 		assert.Equal(t, 0x1234, g.int(termios.TIOCGPGRP))
-		assert.ErrorIs(t, g.try(termios.TIOCSPGRP, -1), syscall.EINVAL)
+		refusal := syscall.EINVAL
+		if g.abi.String() == "illumos" {
+			refusal = syscall.EPERM
+		}
+		assert.ErrorIs(t, g.try(termios.TIOCSPGRP, -1), refusal)
 		job := g.background().proc.PID()
 		g.do(termios.TIOCSPGRP, int32(job))
 		assert.Equal(t, int(job), g.int(termios.TIOCGPGRP))
