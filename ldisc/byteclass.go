@@ -79,6 +79,18 @@ func printableRun(p []byte) int {
 	return n
 }
 
+// asciiRun returns the length of the prefix of p that is ASCII.
+func asciiRun(p []byte) int {
+	n := 0
+	for n <= len(p)-8 && binary.LittleEndian.Uint64(p[n:])&highBits == 0 {
+		n += 8
+	}
+	for n < len(p) && p[n] <= del {
+		n++
+	}
+	return n
+}
+
 // countContinuations returns the number of UTF-8 continuation bytes in p.
 func countContinuations(p []byte) int {
 	n := 0

@@ -96,6 +96,14 @@ func (d *Discipline) resumeOnAny() {
 	}
 }
 
+// throttleMayChange is a quick test that spares most reads a call of throttle.
+func (d *Discipline) throttleMayChange() bool {
+	if d.flow.throttled {
+		return d.in.finished < max(1, d.dialect.LowWater)
+	}
+	return d.in.Len() > d.dialect.HighWater
+}
+
 // throttle compares the input queue with the water marks. A queue that was made
 // longer for a long line limit keeps the dialect's margin.
 func (d *Discipline) throttle() {

@@ -165,7 +165,8 @@ func (s *script) step(d *Discipline) (seen []byte) {
 	for e, ok := d.NextEvent(); ok; e, ok = d.NextEvent() {
 		seen = fmt.Append(seen, e)
 	}
-	return fmt.Appendf(seen, " %q %d %d %v %v %v", d.Unfinished(), d.InputLen(), d.OutputLen(), d.Readable(), d.Stopped(), d.Attr().Lflag)
+	return fmt.Appendf(seen, " %q %d %d %d %v %v %v",
+		d.Unfinished(), d.InputLen(), d.OutputLen(), d.outputColumn(), d.Readable(), d.Stopped(), d.Attr().Lflag)
 }
 
 func checkBounds(t *testing.T, d *Discipline) {
@@ -205,6 +206,53 @@ func FuzzFastPathsMatchPlain(f *testing.F) {
 			checkBounds(t, fast)
 		}
 	})
+}
+
+// Most of the fuzzer's settings and keys keep it off the paths for long pastes and
+// for dense output, so this test aims at them.
+func TestPastesMatchPlain(t *testing.T) {
+	words := []string{
+		"a", "word ", "a longer piece of text ", "é", "漢", "\u0301", "\u0600", "\xff", "\x80",
+		"\t", "\t", "\r", "\n", "\x1b[1m", "\x00", "\x01", "\b", "\x0e", "\x1f", "\x7f", "\t\x7f", "\x17", "\x04", "\x16",
+	}
+	modes := []string{"", "", "iutf8", "iutf8", "tab3", "-echoctl", "-icrnl", "inlcr", "igncr", "eol ^A", "eol ^I", "-iexten tab0", "-onlcr"}
+	for seed := range uint64(300) {
+		random := rand.New(rand.NewPCG(seed, 14))
+		dialect := []func() *Dialect{Linux, Linux, HPUX11, Illumos}[seed%4]()
+		dialect.Lacks.Backslash = true
+		c := Config{Dialect: dialect, Attr: &dialect.Cooked, MaxCanon: []int{0, 40, 20_000}[seed%3]}
+		if seed%5 == 0 {
+			c.Width = testWidth
+		}
+		fast, plain := newForTest(t, c, false), newForTest(t, c, true)
+		mode := "erase ^? intr ^C kill ^U echoctl " + modes[random.IntN(len(modes))]
+		stty(t, fast, mode)
+		stty(t, plain, mode)
+		for range 12 {
+			// Some pastes have few kinds of word: no line end, or little else.
+			kinds := random.Perm(len(words))[:1+random.IntN(len(words))]
+			var text []byte
+			for range random.IntN(1 << random.IntN(10)) {
+				text = append(text, words[kinds[random.IntN(len(kinds))]]...)
+			}
+			write, size := random.IntN(4) == 0, 1+random.IntN(100)
+			outcome := func(d *Discipline) (seen []byte) {
+				if write {
+					d.Write(text)
+				} else {
+					seen = fmt.Append(seen, d.Input(text))
+				}
+				for p := make([]byte, size); d.HasInput(); {
+					n, _ := d.Take(p)
+					seen = append(append(seen, p[:n]...), '|')
+				}
+				return fmt.Appendf(seen, "%s|%s|%d %v", screen(d), d.Unfinished(), d.outputColumn(), d.Dropped())
+			}
+			if want, got := outcome(plain), outcome(fast); !bytes.Equal(want, got) {
+				t.Fatalf("seed %d, %q:\nplain %q\nfast  %q", seed, text, want, got)
+			}
+		}
+	}
 }
 
 // FuzzSplitInputReadsTheSame offers the same keys whole, and in pieces.

@@ -70,6 +70,34 @@ func (q *inputQueue) finish(k markKind) {
 	q.finished, q.started, q.layout = q.Len(), false, nil
 }
 
+// appendLines adds whole lines, with NL in place of the byte at each of ends.
+func (q *inputQueue) appendLines(text []byte, ends []uint16) {
+	first := q.base + uint32(q.Len())
+	stored, marks := q.Extend(len(text)), q.marks.Extend(len(ends)*markSize)
+	copy(stored, text)
+	for i, end := range ends {
+		stored[end] = '\n'
+		binary.LittleEndian.PutUint32(marks[i*markSize:], (first+uint32(end))<<2|uint32(markDelimiter))
+	}
+	q.finished, q.started, q.layout = q.Len(), false, nil
+}
+
+// takeLine moves the oldest line into p, if it fits and has only its delimiter's
+// mark. It returns the number of bytes, or 0.
+func (q *inputQueue) takeLine(p []byte) int {
+	if q.finished == 0 {
+		return 0
+	}
+	at, kind := q.markAt(0)
+	if kind != markDelimiter || at >= len(p) {
+		return 0
+	}
+	n := q.Take(p[:at+1])
+	q.marks.Skip(markSize)
+	q.advance(n)
+	return n
+}
+
 // cutUnfinished shortens the unfinished line to n bytes.
 func (q *inputQueue) cutUnfinished(n int) {
 	marks := q.markCount()
@@ -93,6 +121,11 @@ func (q *inputQueue) consume(n int) {
 		q.marks.Skip(markSize)
 	}
 	q.Skip(n)
+	q.advance(n)
+}
+
+// advance accounts for n bytes that have left the front of the queue.
+func (q *inputQueue) advance(n int) {
 	q.base += uint32(n)
 	q.finished, q.lent = max(0, q.finished-n), uint16(max(0, int(q.lent)-n))
 }

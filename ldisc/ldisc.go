@@ -176,7 +176,7 @@ func (d *Discipline) flushOutput() {
 
 // settle ends every call that may have changed a queue.
 func (d *Discipline) settle() {
-	if d.flow.throttled || d.in.Len() > d.dialect.HighWater {
+	if d.throttleMayChange() {
 		d.throttle()
 	}
 	d.send()

@@ -10,7 +10,11 @@ import (
 type plan struct {
 	// special holds the bytes that need more than storing and echoing unchanged.
 	special byteSet
-	scan    scanKind
+	// plainControls has a bit for each control byte that receiveBlocks can take:
+	// one that is data, and is echoed as a tab or as ^X, or that only ends a line.
+	plainControls uint32
+	inBlocks      bool // receiveBlocks serves these modes
+	scan          scanKind
 	// plainOnly turns off every fast path. Tracing needs it, and the tests
 	// compare the fast paths with it.
 	plainOnly bool
@@ -62,7 +66,37 @@ func (d *Discipline) makePlan() {
 	default:
 		p.scan = scanTable
 	}
+	p.inBlocks = plainEnd && d.lflag(termios.ECHO) && p.scan == scanControls
+	p.plainControls = 0
+	if p.inBlocks {
+		p.plainControls = d.plainControls()
+	}
 }
+
+func (d *Discipline) plainControls() (set uint32) {
+	for c := range byte(' ') {
+		plain := d.showsCaret(c)
+		switch c {
+		case '\t':
+			plain = !d.oflag(termios.TABDLY)
+		case '\r', '\n':
+			plain = d.plan.endsLine(c)
+		}
+		if plain {
+			set |= 1 << c
+		}
+	}
+	for _, c := range d.acting.Cc {
+		if c != termios.Disabled {
+			set &^= 1 << c
+		}
+	}
+	return set
+}
+
+// mayBeFast reports whether input that starts with c is worth offering to
+// receiveRuns.
+func (p *plan) mayBeFast(c byte) bool { return !p.special.has(c) || p.plainControls>>c&1 != 0 }
 
 func (d *Discipline) specialBytes() (s byteSet) {
 	echo := d.lflag(termios.ECHO)

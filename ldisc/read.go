@@ -46,6 +46,10 @@ func (d *Discipline) limitRead(p []byte) []byte {
 // line in canonical mode. It returns false if there was nothing, and 0 and true
 // for an EOF typed on an empty line.
 func (d *Discipline) Take(p []byte) (n int, ok bool) {
+	if !d.plan.plainOnly {
+		n = d.in.takeLine(p)
+		ok = n > 0
+	}
 	for !ok && len(p) > 0 && d.available() > 0 {
 		n, ok = d.takeToMark(p)
 	}

@@ -12,7 +12,7 @@ func (d *Discipline) receiveBatch(p []byte) {
 	d.beginEcho(p)
 	unseen := len(p) - d.takeAhead(p)
 	for len(p) > 0 {
-		if !d.plan.special.has(p[0]) {
+		if d.plan.mayBeFast(p[0]) {
 			if n := d.receiveRuns(p); n > 0 {
 				p = p[n:]
 				continue

@@ -26,13 +26,24 @@ func (d *Discipline) eraseFrom(start int, why Action) {
 		d.rubTab(start)
 	default:
 		for range d.cells(d.in.unfinished()[start:]) {
-			d.echoString("\b \b")
+			d.rubOutCell()
 		}
 	}
 	// Erasing past fouled input takes the count below zero, so that a later KILL
 	// still knows that the screen does not match the line.
 	d.cleanEcho -= d.in.unfinishedLen() - start
 	d.in.cutUnfinished(start)
+}
+
+// rubOutCell clears the cell before the cursor.
+func (d *Discipline) rubOutCell() {
+	const rubout = "\b \b"
+	if d.plan.plainOnly || d.held.active || !d.oflag(termios.OPOST) || d.oflag(termios.BSDLY) || d.EchoRoom() < len(rubout) {
+		d.echoString(rubout)
+		return
+	}
+	copy(d.out.Extend(len(rubout)), rubout)
+	d.followControl('\b', d.acting.Oflag)
 }
 
 // afterErasing ends the echo of ERASE, WERASE or KILL.

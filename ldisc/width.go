@@ -61,6 +61,10 @@ func meterAt(i int) meter { return meter{from: int32(i), counted: int32(i), at: 
 // advance takes the rest of text, and returns the columns that became certain.
 func (m *meter) advance(text []byte, w widthFunc) (columns int) {
 	for int(m.at) < len(text) {
+		if text[m.at] < utf8.RuneSelf && m.last != classPrepend {
+			columns += m.uncounted(text[:m.at], w) + m.skipASCII(text)
+			continue
+		}
 		r, size := decodeRune(text[m.at:])
 		if size == 0 {
 			break
@@ -77,6 +81,16 @@ func (m *meter) advance(text []byte, w widthFunc) (columns int) {
 	return columns
 }
 
+// skipASCII takes a run of ASCII that starts a cluster. It returns the columns of
+// all but the last byte, which a mark may yet join.
+func (m *meter) skipASCII(text []byte) int {
+	columns := asciiRun(text[m.at:]) - 1
+	last := m.at + int32(columns)
+	m.segmenter = segmenter{started: true, last: classOther}
+	m.from, m.counted, m.at = last, last, last+1
+	return columns
+}
+
 // rest returns the columns that advance has held back, if text ends here.
 func (m *meter) rest(text []byte, w widthFunc) int {
 	if int(m.at) < len(text) {
@@ -86,8 +100,11 @@ func (m *meter) rest(text []byte, w widthFunc) int {
 }
 
 func (m *meter) uncounted(text []byte, w widthFunc) int {
-	if int(m.counted) == len(text) {
+	switch {
+	case int(m.counted) == len(text):
 		return 0
+	case m.counted == m.from:
+		return w.columns(text[m.from:])
 	}
 	return w.columns(text[m.from:]) - w.columns(text[m.from:m.counted])
 }
@@ -102,6 +119,11 @@ type wideState struct {
 
 // add takes printable output, and returns the columns that became certain.
 func (w *wideState) add(run []byte) (columns int) {
+	if len(w.text) == 0 {
+		// ASCII before ASCII is a cluster of its own, which need not be kept.
+		columns = max(0, asciiRun(run)-1)
+		run = run[columns:]
+	}
 	for len(run) > 0 {
 		if len(w.text) == cap(w.text) {
 			w.makeRoom()
@@ -115,7 +137,7 @@ func (w *wideState) add(run []byte) (columns int) {
 
 func (w *wideState) makeRoom() {
 	m := &w.meter
-	w.text = slices.Grow(slices.Delete(w.text, 0, int(m.from)), 16)
+	w.text = slices.Grow(append(w.text[:0], w.text[m.from:]...), 24)
 	m.from, m.counted, m.at = 0, m.counted-m.from, m.at-m.from
 }
 
@@ -130,7 +152,7 @@ func (d *Discipline) outputColumn() int {
 // endCluster says that no more runes will join the last character of output,
 // and so makes d.column exact. It comes before every use of that field.
 func (d *Discipline) endCluster() {
-	if d.wide != nil {
+	if d.wide != nil && len(d.wide.text) > 0 {
 		d.endWideCluster()
 	}
 }

@@ -203,10 +203,10 @@ type wideModel struct {
 func (m *wideModel) end() int {
 	column := m.start
 	for _, char := range clustersOf(m.line) {
-		switch {
-		case char == "\t":
+		switch char {
+		case "\t":
 			column += 8 - column%8
-		case char == "\x01":
+		case "\x01":
 			column += len("^A")
 		default:
 			column += m.width(char)

@@ -2,6 +2,8 @@ package ldisc
 
 import (
 	"bytes"
+	"encoding/binary"
+	"math/bits"
 
 	"github.com/softty/softty/termios"
 )
@@ -92,13 +94,45 @@ func (d *Discipline) writeLines(p []byte, modes termios.OutputFlag) {
 	}
 	for len(tail) > 0 {
 		n := printableRun(tail)
-		d.followPrintable(tail[:n])
-		if n < len(tail) {
-			d.followControl(tail[n], modes)
-			n++
+		if n == len(tail) {
+			d.followPrintable(tail)
+			return
 		}
-		tail = tail[n:]
+		if d.plan.wide && len(d.wide.text) == 0 && asciiRun(tail[:n]) == n {
+			d.column += n // nothing can join this text, before it or after
+		} else {
+			d.followPrintable(tail[:n])
+		}
+		d.followControl(tail[n], modes)
+		if tail = tail[n+1:]; !d.plan.wide {
+			tail = d.followWords(tail, modes)
+		}
 	}
+}
+
+// followWords moves the column past output that is dense with escape sequences,
+// eight bytes at a time. It returns the last few bytes, which fill no word.
+func (d *Discipline) followWords(p []byte, modes termios.OutputFlag) []byte {
+	var utf8Mask uint64
+	if d.iflag(termios.IUTF8) {
+		utf8Mask = highBits
+	}
+	for len(p) >= 8 {
+		w := binary.LittleEndian.Uint64(p)
+		controls := controlsIn(p)
+		printed := highBits &^ (controls | w&^(w<<1)&utf8Mask)
+		// The controls that move the cursor, BS to CR, have bit 3 set and bit 4 clear.
+		moves := controls & (w << 4) &^ (w << 3)
+		d.column += bits.OnesCount64(printed & (moves - 1) &^ moves)
+		if moves == 0 {
+			p = p[8:]
+			continue
+		}
+		n := bits.TrailingZeros64(moves) / 8
+		d.followControl(p[n], modes)
+		p = p[n+1:]
+	}
+	return p
 }
 
 // expandNewlines queues p with CR before each NL, and returns what follows the
