@@ -13,8 +13,8 @@ import (
 // Each one's DTR is the other's DSR and carrier, and its RTS the other's CTS.
 //
 // Each character is sent in the sender's size and parity and read in the
-// receiver's, so settings that disagree give parity and framing errors. So do
-// speeds that differ by more than 3%, if the sender is paced.
+// receiver's, so settings that disagree give parity and framing errors. If the
+// sender is paced, speeds that differ by more than 3% make every byte a framing error.
 //
 // While a terminal has a cable, [Line.Read] fails with EBUSY; the rest of its Line
 // still works. The cable has a goroutine, which ends when it or either terminal's
@@ -55,13 +55,15 @@ type CableConfig struct {
 }
 
 // NewCable joins two terminals, or loops one back to itself. What needs no pacing
-// has crossed by the time that the call which sent it returns.
+// has crossed by the time that the call which sent it returns. A byte that is read
+// at the wrong speed is garbage, as on a real line.
 func NewCable(a, b *Terminal, config CableConfig) (*Cable, error) {
 	return connect(a, b, config, true)
 }
 
 // Connect is [NewCable] for a cable that never waits for room, as with
-// [CableConfig.Overrun], and that carries everything on its own goroutine.
+// [CableConfig.Overrun], that carries everything on its own goroutine, and that leaves
+// the value of a byte with a framing error as it was sent.
 func Connect(a, b *Terminal) (*Cable, error) {
 	return connect(a, b, CableConfig{Overrun: true}, false)
 }
@@ -70,7 +72,7 @@ func connect(a, b *Terminal, config CableConfig, direct bool) (*Cable, error) {
 	if a == nil || b == nil {
 		return nil, fmt.Errorf("a cable needs two terminals: %w", syscall.EINVAL)
 	}
-	if err := config.Noise.check(); err != nil {
+	if err := config.Noise.Check(); err != nil {
 		return nil, err
 	}
 	c := &Cable{
@@ -112,7 +114,9 @@ func (c *Cable) attach() error {
 		for _, w := range c.wires {
 			w.attr, w.from.rare.serial.sends = w.from.ld.Attr(), w
 		}
+		counts := [2]Counts{*c.ends[0].rareCounts(), *c.ends[1].rareCounts()}
 		c.joinLines()
+		*c.ends[0].rare.counts, *c.ends[1].rare.counts = counts[0], counts[1] // the lines were only assumed before
 	})
 	return nil
 }
@@ -182,7 +186,7 @@ func (c *Cable) joinLines() {
 
 // SetNoise replaces the cable's noise, and starts again from its seed.
 func (c *Cable) SetNoise(n Noise) error {
-	err := n.check()
+	err := n.Check()
 	if err == nil {
 		c.change(func() { c.setNoise(n) })
 	}

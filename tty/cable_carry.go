@@ -237,13 +237,16 @@ func (c *Cable) deliver(w *wire, p []byte) {
 	sent, read := w.from.frameFormat(), w.to.frameFormat()
 	garbled := s.paced && !speedsAgree(sent.ospeed, read.ispeed)
 	const shape = termios.CSIZE | termios.PARENB | termios.PARODD | termios.CMSPAR
-	if w.noise == nil && !garbled && (sent.cflag^read.cflag)&shape == 0 {
+	if w.noise == nil && !garbled && (sent.cflag^read.cflag)&shape == 0 && !sent.sendsEven {
 		c.arrive(w, p, 0)
 		return
 	}
 	good := 0
 	for i, b := range p {
 		frame := sent.encode(b)
+		if garbled && c.direct {
+			frame = resample(frame, sent.ospeed, read.ispeed)
+		}
 		_, misread := read.decode(frame)
 		harm, bit := w.noise.strike(sent.dataBits())
 		got, fault := read.decode(frame ^ bit)
@@ -269,6 +272,17 @@ func (c *Cable) deliver(w *wire, p []byte) {
 // speedsAgree reports whether a receiver stays in step for a whole character.
 func speedsAgree(sent, read termios.Speed) bool {
 	return uint64(max(sent, read)-min(sent, read))*100 <= uint64(read)*3
+}
+
+// resample returns the bits after a start bit as they look to a receiver at another
+// speed, which takes each where it expects its middle to be.
+func resample(frame uint16, sent, read termios.Speed) (seen uint16) {
+	bits := ^uint64(1<<17-1) | uint64(frame)<<1
+	for i := range uint64(16) {
+		at := (2*i + 3) * uint64(sent) / (2 * uint64(max(read, 1)))
+		seen |= uint16(bits>>min(at, 63)&1) << i
+	}
+	return seen
 }
 
 // arrive gives the receiver some good bytes, or one with a fault.

@@ -19,7 +19,8 @@ type Noise struct {
 	Parity float64
 }
 
-func (n Noise) check() error {
+// Check returns an error unless each rate, and their sum, lies between 0 and 1.
+func (n Noise) Check() error {
 	const slack = 1e-9 // for rounding in the sum
 	if n.Corrupt >= 0 && n.Drop >= 0 && n.Parity >= 0 && n.Corrupt+n.Drop+n.Parity <= 1+slack {
 		return nil

@@ -374,6 +374,20 @@ func TestFullQueueWaitsOrOverruns(t *testing.T) {
 	assert.EqualValues(t, 257, r.term.Dropped().Input)
 }
 
+func TestV7UnderODDPRejectsItsOwnParity(t *testing.T) {
+	inDialects(t, "v7", tty.Config{}, "-echo oddp inpck", func(r rig) {
+		cable, err := tty.Connect(r.term, r.term)
+		r.ok(err)
+		defer func() { assert.NoError(r, cable.Close()) }()
+		r.print("ac\n")
+		synctest.Wait()
+		assert.Zero(r, r.term.InputLen())
+		r.stty("-parodd")
+		r.print("b\n")
+		assert.Equal(r, outcome{data: "b\n"}, readOnce(r.f))
+	})
+}
+
 // A kernel pty keeps each of these for the next open.
 func TestLastCloseLeavesNothingPending(t *testing.T) {
 	for _, keys := range []string{"line\rpart", "\x16", "\\", "\x13"} {

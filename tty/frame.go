@@ -20,7 +20,7 @@ func (t *Terminal) frameFormat() frameFormat {
 	if a.Ispeed == 0 {
 		a.Ispeed = a.Ospeed
 	}
-	return frameFormat{cflag: t.cflag, ispeed: a.Ispeed, ospeed: a.Ospeed, sendsEven: t.dialect.SendsEvenParity}
+	return frameFormat{cflag: t.cflag, ispeed: t.trueSpeed(a.Ispeed), ospeed: t.trueSpeed(a.Ospeed), sendsEven: t.dialect.SendsEvenParity}
 }
 
 func (f frameFormat) dataBits() int { return 5 + int((f.cflag&termios.CSIZE)/termios.CS6) }

@@ -20,6 +20,7 @@ type relayEnd struct {
 	file    *File
 	host    relay.Host
 	changes relay.Changes
+	deviceState
 }
 
 // maxRelaySignals is how many signals wait before repeats are merged.
@@ -47,7 +48,7 @@ func (t *Terminal) OpenRelay(newHost func(relay.Terminal) (relay.Host, error)) (
 	}
 	t.unlock()
 	if err != nil {
-		r.Close()
+		_ = r.Close() // nothing has been written
 		return nil, err
 	}
 	return r, nil
@@ -139,7 +140,10 @@ func (r *relayEnd) Abandon() {
 	})
 }
 
-func (r *relayEnd) Close() { _ = r.file.Close() } // what a paced line could not send has been counted
+func (r *relayEnd) Close() error {
+	r.Do(func() { r.IgnoreCarrier(false) })
+	return r.file.Close()
+}
 
 // Unlent gives a blocked reader in this process the first claim.
 func (r *relayEnd) Unlent() (loan.Piece, bool) {

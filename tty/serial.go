@@ -108,18 +108,30 @@ func (t *Terminal) transmit(s *serialPort, p []byte, now time.Time) (n int, next
 	return n, now
 }
 
-// settleSerial moves the bytes that are due onto the wire.
+// stalled reports whether a serial line has output that time alone will not move.
+func (t *Terminal) stalled() bool {
+	s := t.rare.serial
+	if s.sends != nil && s.sends.blocked || s.wire.Len() >= wireSize {
+		return true
+	}
+	return !s.busy && t.sendable() == 0
+}
+
+// settleSerial moves the bytes that are due, or calls for the cable to.
 func (t *Terminal) settleSerial() {
 	s := t.rare.serial
-	switch {
-	case s == nil:
-		return
-	case s.cable != nil:
-		t.settleCable(s)
-		return
-	case !s.busy && t.sendable() == 0:
-		return
+	if s != nil && s.cable == nil && (s.busy || t.sendable() > 0) {
+		t.fillWire(s)
 	}
+	if r := t.rare.relay; r != nil {
+		r.settleClose()
+	}
+	if s != nil && s.cable != nil {
+		t.settleCable(s)
+	}
+}
+
+func (t *Terminal) fillWire(s *serialPort) {
 	var fifo [fifoSize]byte
 	now := time.Now()
 	for {

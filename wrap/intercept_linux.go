@@ -3,7 +3,6 @@ package wrap
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -11,6 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/wrap/internal/kernel"
 	"github.com/softty/softty/wrap/internal/proc"
 	"github.com/softty/softty/wrap/internal/seccomp"
 )
@@ -28,21 +28,17 @@ func answered(info termios.RequestInfo) bool {
 	}, info.Request)
 }
 
-// newStarter returns a thread from which to start an intercepted child.
-func newStarter() (*seccomp.Starter, error) {
-	var numbers []uint32
+// filterFor returns the calls to intercept. For devices, those include some that the
+// kernel carries out, but must not before we have seen the last close that came first.
+func filterFor(devices bool) seccomp.Filter {
+	f := seccomp.Filter{DeviceOpens: devices}
+	exclusion := []termios.Request{termios.TIOCEXCL, termios.TIOCNXCL, termios.TIOCGEXCL}
 	for _, info := range termios.LinuxABI().Requests() {
-		if answered(info) {
-			numbers = append(numbers, info.Number)
+		if answered(info) || devices && slices.Contains(exclusion, info.Request) {
+			f.Requests = append(f.Requests, info.Number)
 		}
 	}
-	starter, err := seccomp.NewStarter(numbers)
-	if isShortage(err) {
-		return nil, explain(err)
-	} else if err != nil {
-		return nil, fmt.Errorf("wrap: cannot intercept: %w; the default way (no Config.Intercept, no --intercept) needs no filter", err)
-	}
-	return starter, nil
+	return f
 }
 
 // interceptor answers the terminal ioctls of a child and its descendants. It
@@ -62,6 +58,7 @@ type interceptor struct {
 
 func serveFilter(listener seccomp.Listener, ports []*port) *interceptor {
 	i := &interceptor{listener: listener, ports: ports, finished: make(chan struct{})}
+	i.countOnPorts(+1)
 	go func() {
 		for listener.Await() && i.serveOne() {
 		}
@@ -70,6 +67,30 @@ func serveFilter(listener seccomp.Listener, ports []*port) *interceptor {
 		close(i.finished)
 	}()
 	return i
+}
+
+func (i *interceptor) countOnPorts(n int) {
+	for _, p := range i.ports {
+		if p.lasting != nil {
+			p.lasting.addFilters(n)
+		}
+	}
+}
+
+// catchUpUses acts on the opens and closes that came before a call. They can show at
+// the far end of a cable, so every device counts.
+func (i *interceptor) catchUpUses() {
+	synced := false
+	for _, p := range i.ports {
+		if !p.device {
+			continue
+		}
+		if !synced {
+			kernel.SyncUses()
+			synced = true
+		}
+		p.do(p.bridge.CatchUpUses)
+	}
 }
 
 func (i *interceptor) serveOne() (more bool) {
@@ -82,8 +103,10 @@ func (i *interceptor) serveOne() (more bool) {
 	if err != nil {
 		return errors.Is(err, seccomp.ErrWithdrawn)
 	}
-	r := newRequest(call)
-	if err := i.answer(noWaiting, r); errors.Is(err, errMustWait) {
+	i.catchUpUses()
+	if r := newRequest(call); !answered(r.RequestInfo) {
+		_ = call.Answer(seccomp.ErrToKernel)
+	} else if err := i.answer(noWaiting, r); errors.Is(err, errMustWait) {
 		i.slow.Go(func() { _ = call.Answer(i.answerSlowly(r)) })
 	} else {
 		_ = call.Answer(err) // it does no harm if the caller has died
@@ -99,6 +122,7 @@ func (i *interceptor) retire(last func()) {
 	if !i.retired {
 		i.retired = true
 		i.slow.Wait()
+		i.countOnPorts(-1)
 		last()
 	}
 }
@@ -154,19 +178,18 @@ func (i *interceptor) portOf(r *request) (*port, error) {
 		}
 	}
 	for _, p := range i.ports {
-		if is(p) && p.do(func() {}) {
+		found := false
+		if p.do(func() { found = is(p) }); found {
 			return p, nil
 		}
 	}
 	return nil, seccomp.ErrToKernel
 }
 
-// controls reports whether the port is a process's controlling terminal.
-func (p *port) controls(job proc.Stat) (yes bool) {
-	if job.Terminal == p.pty.Device() {
-		p.do(func() { yes = job.Session == p.pty.Session() })
-	}
-	return yes
+// controls reports whether the port is a process's controlling terminal. It is for
+// use inside do.
+func (p *port) controls(job proc.Stat) bool {
+	return job.Terminal == p.pty.Device() && job.Session == p.pty.Session()
 }
 
 // answerSlowly gives up if the caller dies or has a signal to take. The kernel

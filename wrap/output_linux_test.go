@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
 
+	"github.com/softty/softty/internal/testenv"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 )
@@ -35,7 +36,7 @@ print(writable, "held")`)
 }
 
 func TestSerialWriteTimesOutUnderXOFF(t *testing.T) {
-	needPyserial(t)
+	testenv.Pyserial(t)
 	allWays(t, func(s *session) string {
 		s.python(`
 import site; site.main()

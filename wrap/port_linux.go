@@ -21,15 +21,30 @@ type port struct {
 	bridge   *bridge.Bridge
 	programs kernel.Programs
 
-	closing  chan struct{} // closed when the bridge is
+	device  bool     // programs open it by its path
+	lasting *lasting // nil unless it is a Port
+
+	closing  chan struct{} // closed when the last bridge is
 	finished chan struct{} // closed when everything has been released
+	unsent   error         // then says what a serial line could not send
 }
 
 // openPort returns a port that is being served, and a slave for its program.
 func openPort(t *tty.Terminal, intercepted bool) (*port, *os.File, error) {
-	pty, slave, err := kernel.Open(intercepted)
+	p, slave, err := newPort(t, intercepted)
+	if err == nil {
+		go p.serve()
+	}
+	return p, slave, err
+}
+
+func newPort(t *tty.Terminal, intercepted bool) (*port, *os.File, error) {
+	pty, slave, err := kernel.Open()
 	if err != nil {
 		return nil, nil, err
+	}
+	if intercepted {
+		pty.Tag()
 	}
 	p := &port{term: t, pty: pty, closing: make(chan struct{}), finished: make(chan struct{})}
 	config := bridge.Config{Pty: pty, Programs: &p.programs, Dialect: &t.Dialect().Dialect, Intercepted: intercepted}
@@ -42,25 +57,54 @@ func openPort(t *tty.Terminal, intercepted bool) (*port, *os.File, error) {
 		_ = slave.Close()
 		return nil, nil, fmt.Errorf("wrap: cannot open the terminal: %w", err)
 	}
-	go p.serve()
 	return p, slave, nil
 }
 
-// serve lasts until the slave's last close, or a hangup.
-func (p *port) serve() {
-	p.pty.Serve(func(touched bool) bool {
-		output := false
-		open := p.do(func() { output = p.bridge.Step(touched) })
-		if output {
-			runtime.Gosched() // the screen's reader can run here, without waking a thread
+// becomeDevice closes slave, and makes the programs' own opens and closes count.
+func (p *port) becomeDevice(slave *os.File) (err error) {
+	p.do(func() {
+		if err = p.pty.WatchOpens(slave); err == nil {
+			p.device = true
+			p.bridge.BecomeDevice()
 		}
-		return open
 	})
+	return err
+}
+
+// serve lasts until the slave's last close, or a hangup. A Port outlasts both.
+func (p *port) serve() {
+	p.pty.Serve(p.step)
+	for p.lasting != nil && p.lasting.renew() {
+		p.pty.Serve(p.step)
+	}
 	close(p.closing)
+	if p.lasting != nil {
+		p.lasting.unlink()
+	}
 	p.pty.Close()
 	p.programs.Close()
-	p.relay.Close()
+	if p.lasting != nil {
+		var sent <-chan struct{}
+		if p.relay.Do(func() { sent = p.bridge.Leave() }); sent != nil {
+			<-sent
+		}
+		p.relay.Abandon()
+	}
+	p.unsent = p.relay.Close()
 	close(p.finished)
+}
+
+func (p *port) step(touched bool) (more bool) {
+	output := false
+	open := p.do(func() {
+		if output = p.bridge.Step(touched); p.lasting != nil && p.lasting.switching {
+			p.lasting.follow()
+		}
+	})
+	if output && !p.device {
+		runtime.Gosched() // the screen's reader can run here, without waking a thread
+	}
+	return open
 }
 
 // do runs work under the terminal's lock unless the bridge is closed, and reports which.
@@ -71,6 +115,12 @@ func (p *port) do(work func()) (open bool) {
 		}
 	})
 	return open
+}
+
+// catchUp tells the terminal of all that programs have done with a device.
+func (p *port) catchUp() {
+	kernel.SyncUses()
+	p.do(p.bridge.CatchUp)
 }
 
 // letGo makes the port end at the slave's last close.
@@ -88,16 +138,34 @@ func (p *port) awaitOutput(ctx context.Context) error {
 	if !p.do(func() { taken = p.bridge.AwaitOutput() }) {
 		return nil
 	}
+	err := await(ctx, taken)
+	if err != nil {
+		p.do(func() { p.bridge.Forget(taken) })
+	}
+	return err
+}
+
+// awaitClose returns once the device's latest last close has drained, as the program's
+// own call would have.
+func (p *port) awaitClose(ctx context.Context) error {
+	var closed <-chan struct{}
+	if p.do(func() { closed = p.bridge.Closing() }); closed == nil {
+		return nil
+	}
+	return await(ctx, closed)
+}
+
+// await prefers done to the end of ctx.
+func await(ctx context.Context, done <-chan struct{}) error {
 	select {
-	case <-taken:
+	case <-done:
 		return nil
 	default:
 	}
 	select {
-	case <-taken:
+	case <-done:
 		return nil
 	case <-ctx.Done():
-		p.do(func() { p.bridge.Forget(taken) })
 		return context.Cause(ctx)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os/exec"
+	"slices"
 	"sync"
 	"time"
 
@@ -15,7 +16,8 @@ import (
 type process struct {
 	cmd         *exec.Cmd
 	reaper      reaper
-	ports       []*port
+	ports       []*port      // its own, which end with it
+	shared      []*port      // those of Config.Ports
 	interceptor *interceptor // nil in the default way
 	refusal     error        // why it is nil, under TryIntercept
 	leader      bool         // of a session, with the first port as its terminal
@@ -29,23 +31,27 @@ type process struct {
 	cancelled error
 }
 
-func newProcess(cmd *exec.Cmd, c Config) *process {
+func newProcess(cmd *exec.Cmd, leader bool, grace time.Duration) *process {
 	return &process{
-		cmd: cmd, reaper: reaper{cmd: cmd}, leader: c.Device == nil, grace: c.Grace,
+		cmd: cmd, reaper: reaper{cmd: cmd}, leader: leader, grace: grace,
 		exited: make(chan struct{}), flushed: make(chan struct{}),
 	}
 }
 
 // watch follows a child that has started.
 func (p *process) watch(ctx context.Context) {
-	for _, port := range p.ports {
+	for _, port := range slices.Concat(p.ports, p.shared) {
 		port.programs.SetRoot(p.reaper.pid)
 	}
 	stop := context.AfterFunc(ctx, func() { p.cancel(ctx.Err()) })
 	go func() {
 		p.awaitExit()
+		for _, port := range p.shared {
+			port.programs.DropRoot(p.reaper.pid)
+			port.catchUp()
+		}
 		for _, port := range p.ports {
-			port.programs.SetRoot(0)
+			port.programs.DropRoot(p.reaper.pid)
 			port.letGo()
 		}
 		for _, port := range p.ports {
@@ -138,7 +144,12 @@ func (p *process) detach() error {
 
 func (p *process) way() (intercepted bool, refusal error) { return p.interceptor != nil, p.refusal }
 
-func (p *process) foreground() int { return p.ports[0].foreground() }
+func (p *process) foreground() int {
+	if len(p.ports) == 0 {
+		return 0
+	}
+	return p.ports[0].foreground()
+}
 
 func (p *process) signal(s unix.Signal) {
 	p.mu.Lock()

@@ -21,7 +21,7 @@ type request struct {
 }
 
 func newRequest(call seccomp.Call) *request {
-	info, _ := termios.LinuxABI().Lookup(call.Command) // the filter has only these
+	info, _ := termios.LinuxABI().Lookup(call.Command) // an open has none
 	return &request{Call: call, RequestInfo: info, arg: make([]byte, info.Size)}
 }
 
@@ -32,24 +32,38 @@ func (r *request) carryOut(ctx context.Context, p *port) error {
 	if r.Modifies && !r.mayModify(p) {
 		return seccomp.ErrToKernel
 	}
+	if p.device {
+		if err := p.awaitClose(ctx); err != nil {
+			return err
+		}
+	}
 	switch r.Arg {
 	case termios.ArgValue:
 		binary.LittleEndian.PutUint32(r.arg, uint32(r.Operand))
 	case termios.ArgIn:
-		if err := r.Caller.Read(r.Operand, r.arg); err != nil {
+		if err := r.Caller.Read(r.Operand, r.callersPart()); err != nil {
 			return memoryError(err)
 		}
 	}
 	if r.Arg != termios.ArgOut && !r.Waiting() {
 		return unix.ESRCH
 	}
-	if err := r.forward(ctx, p); err != nil || r.Arg != termios.ArgOut {
+	if err := r.forward(ctx, p); err != nil || r.Arg != termios.ArgOut && !r.Updates {
 		return err
 	}
 	if !r.Waiting() {
 		return unix.ESRCH
 	}
-	return memoryError(r.Caller.Write(r.Operand, r.arg))
+	return memoryError(r.Caller.Write(r.Operand, r.callersPart()))
+}
+
+// callersPart returns as much of the argument as the caller has. With 32-bit pointers a
+// serial_struct is shorter, but differs only in fields that we leave 0.
+func (r *request) callersPart() []byte {
+	if r.Narrow && (r.Request == termios.TIOCGSERIAL || r.Request == termios.TIOCSSERIAL) {
+		return r.arg[:60]
+	}
+	return r.arg
 }
 
 func memoryError(err error) error {
@@ -107,7 +121,11 @@ func (r *request) followsOutput(p *port) bool {
 // chooses between two ways of refusing.
 func (r *request) mayModify(p *port) bool {
 	job := r.Caller.Stat()
-	if job.Foreground <= 0 || job.Group == job.Foreground || !p.controls(job) {
+	if job.Foreground <= 0 || job.Group == job.Foreground {
+		return true
+	}
+	controls := false
+	if p.do(func() { controls = p.controls(job) }); !controls {
 		return true
 	}
 	s := r.Caller.Status()

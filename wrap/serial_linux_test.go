@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"sync/atomic"
 	"testing"
@@ -42,14 +41,8 @@ func TestSerialDevicePath(t *testing.T) {
 	})
 }
 
-func needPyserial(t *testing.T) {
-	if exec.Command(testenv.Program(t, "/usr/bin/python3"), "-c", "import serial").Run() != nil {
-		testenv.Missing(t, "python3-serial")
-	}
-}
-
 func TestSerialPyserial(t *testing.T) {
-	needPyserial(t)
+	testenv.Pyserial(t)
 	s := newSession(t, intercepted)
 	out := s.asDevice()
 	s.python(`

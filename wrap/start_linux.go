@@ -3,8 +3,10 @@ package wrap
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 
 	"golang.org/x/sys/unix"
 
@@ -16,31 +18,43 @@ import (
 
 // start asks for all that can be refused before it touches cmd, and asks for the
 // filter before it opens the terminal, whose screen would end at the close.
-func start(ctx context.Context, t *tty.Terminal, cmd *exec.Cmd, c Config) (child, error) {
+func start(ctx context.Context, t *tty.Terminal, cmd *exec.Cmd, c Config) (_ child, err error) {
 	if cmd.Err != nil {
 		return nil, cmd.Err
 	}
-	if a := cmd.SysProcAttr; c.Device == nil && a != nil && (a.Setpgid || a.Foreground || a.Noctty) {
+	p := newProcess(cmd, t != nil && c.Device == nil, c.Grace)
+	if a := cmd.SysProcAttr; p.leader && a != nil && (a.Setpgid || a.Foreground || a.Noctty) {
 		return nil, errors.New("wrap: the child leads a new session, so SysProcAttr cannot have Setpgid, Foreground or Noctty")
 	}
-	p := newProcess(cmd, c)
+	for _, shared := range c.Ports {
+		l := shared.port.(*lasting)
+		select {
+		case <-l.closing:
+			return nil, fmt.Errorf("wrap: the port %s: %w", l.path(), os.ErrClosed)
+		default:
+			p.shared = append(p.shared, l.port)
+		}
+	}
 	var starter *seccomp.Starter
 	if c.Intercept || c.TryIntercept {
-		if starter, p.refusal = starterFor(cmd); p.refusal != nil && !c.TryIntercept {
+		if starter, p.refusal = starterFor(cmd, t != nil, c); p.refusal != nil && !c.TryIntercept {
 			return nil, p.refusal
 		}
 	}
-	first, slave, err := openPort(t, starter != nil)
-	if err != nil {
-		if starter != nil {
-			starter.Abandon()
+	var slave *os.File
+	undo := func() {}
+	if t != nil {
+		if slave, undo, err = p.connect(t, starter != nil, c.Device); err != nil {
+			if starter != nil {
+				starter.Abandon()
+			}
+			return nil, err
 		}
-		return nil, err
 	}
-	p.ports = []*port{first}
-	err = p.launch(starter, slave, c)
-	_ = slave.Close() // the child has its own
+	err = p.launch(starter)
+	_ = slave.Close() // the child has its own, or there is none
 	if err != nil {
+		undo()
 		p.hangUp()
 		p.awaitPorts()
 		return nil, explain(err)
@@ -49,38 +63,54 @@ func start(ctx context.Context, t *tty.Terminal, cmd *exec.Cmd, c Config) (child
 	return p, nil
 }
 
-func starterFor(cmd *exec.Cmd) (*seccomp.Starter, error) {
+func starterFor(cmd *exec.Cmd, hasTerminal bool, c Config) (*seccomp.Starter, error) {
 	if a := cmd.SysProcAttr; a != nil && a.Ptrace {
 		return nil, errors.New("wrap: cannot intercept with SysProcAttr.Ptrace: another thread would be the tracer; the default way allows it")
 	}
-	return newStarter()
+	starter, err := seccomp.NewStarter(filterFor(c.Device != nil || len(c.Ports) > 0))
+	switch {
+	case err == nil || isShortage(err):
+		return starter, explain(err)
+	case hasTerminal:
+		return nil, fmt.Errorf("wrap: cannot intercept: %w; the default way (no Config.Intercept, no --intercept) needs no filter", err)
+	}
+	return nil, fmt.Errorf("wrap: cannot intercept: %w", err)
 }
 
-func (p *process) launch(starter *seccomp.Starter, slave *os.File, c Config) (err error) {
-	cmd := p.cmd
-	if a := cmd.SysProcAttr; a != nil && a.Credential != nil {
+// connect gives the command its own terminal, and returns how to take that back.
+func (p *process) connect(t *tty.Terminal, intercepted bool, asDevice func(path string)) (slave *os.File, undo func(), err error) {
+	own, slave, err := newPort(t, intercepted)
+	if err != nil {
+		return nil, nil, err
+	}
+	p.ports = []*port{own}
+	if a := p.cmd.SysProcAttr; a != nil && a.Credential != nil {
 		// As login does. If that is refused, the child still has /dev/tty.
 		_ = slave.Chown(int(a.Credential.Uid), -1)
 	}
-	undo := func() {}
+	if !p.leader {
+		_ = own.becomeDevice(slave) // without inotify, the port counts as open until the child exits
+	}
+	go own.serve()
 	if p.leader {
-		undo = command.Attach(cmd, slave)
-	} else {
-		c.Device(slave.Name())
+		return slave, command.Attach(p.cmd, slave), nil
 	}
-	p.reaper.piped = command.HasPipe(cmd)
+	asDevice(slave.Name())
+	return slave, func() {}, nil
+}
+
+func (p *process) launch(starter *seccomp.Starter) (err error) {
+	p.reaper.piped = command.HasPipe(p.cmd)
 	if starter != nil {
-		p.interceptor = serveFilter(starter.Listener, p.ports)
-		err = starter.Start(cmd, p.exited)
+		p.interceptor = serveFilter(starter.Listener, slices.Concat(p.ports, p.shared))
+		err = starter.Start(p.cmd, p.exited)
 	} else {
-		err = cmd.Start()
+		err = p.cmd.Start()
 	}
-	if err != nil {
-		undo()
-		return err
+	if err == nil {
+		p.reaper.pid = p.cmd.Process.Pid
 	}
-	p.reaper.pid = cmd.Process.Pid
-	return nil
+	return err
 }
 
 func isShortage(err error) bool { return errors.Is(err, unix.EMFILE) || errors.Is(err, unix.ENFILE) }

@@ -15,8 +15,9 @@
 // the settings, which differs in a few corners but lets sudo work.
 //
 // [Open] gives such a pty with no child, for Go code that wants an *os.File.
+// [OpenPort] gives a serial port, for any number of programs to open by its path.
 //
-// The package needs Linux. Elsewhere [Start] and Open return [errors.ErrUnsupported].
+// The package needs Linux. Elsewhere [Start], Open and OpenPort return [errors.ErrUnsupported].
 package wrap
 
 import (
@@ -24,6 +25,7 @@ import (
 	"errors"
 	"fmt"
 	"os/exec"
+	"slices"
 	"syscall"
 	"time"
 
@@ -51,7 +53,13 @@ type Config struct {
 	// Device, if set, gives the terminal to the child as a serial port, not as
 	// its standard streams and controlling terminal. It is called with the port's
 	// path just before the child starts, to put that in cmd.Args or cmd.Env.
+	// The child's opens and closes then count, as on a [Port].
 	Device func(path string)
+
+	// Ports are serial ports that the child may open, by paths that you give it. Under
+	// interception their terminals answer its ioctls too. With Ports, Start needs no
+	// terminal of the child's own. Closing the Process leaves them open.
+	Ports []*Port
 
 	// Grace is how long Close lets the child live after the hangup; 0 means a
 	// second.
@@ -74,7 +82,8 @@ type child interface {
 // Start starts cmd in a new session, with t as its controlling terminal and as
 // each standard stream that is nil. A terminal takes one child at a time. When ctx
 // ends, the Process is closed. If Start is refused, cmd is as it was, and can be
-// started another way.
+// started another way. t may be nil if there are [Config.Ports]: the child's session
+// and streams are then as cmd has them.
 //
 // The terminal's Line reads io.EOF once the child has exited, its descendants
 // have closed the terminal, and all output has been read. Closing the Line, or
@@ -82,8 +91,10 @@ type child interface {
 // the terminal, for its next reader or child.
 func Start(ctx context.Context, t *tty.Terminal, cmd *exec.Cmd, c Config) (*Process, error) {
 	switch {
-	case t == nil || cmd == nil:
+	case t == nil && (len(c.Ports) == 0 || c.Device != nil) || cmd == nil:
 		return nil, errors.New("wrap: Start needs a terminal and a command")
+	case slices.ContainsFunc(c.Ports, func(p *Port) bool { return p == nil || p.port == nil }):
+		return nil, errors.New("wrap: each of Config.Ports must come from OpenPort")
 	case cmd.Process != nil:
 		return nil, errors.New("wrap: the command has already been started")
 	case c.Grace < 0:

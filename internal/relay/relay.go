@@ -28,7 +28,7 @@ type Relay interface {
 	Abandon()
 
 	// Close is File.Close, but leaves unread input for the terminal's next reader.
-	Close()
+	Close() error
 }
 
 // Host is called with the lock held.
@@ -90,4 +90,23 @@ type Terminal interface {
 	Refill()
 	// Disconnected reports whether the Relay has been hung up or closed.
 	Disconnected() bool
+
+	Device
+}
+
+// Device is for a terminal that programs open by a path, as they do a serial port.
+type Device interface {
+	// AwaitOpen lowers DTR and RTS, as they are before the first open.
+	AwaitOpen()
+	// Opened is any open. LastClosed is the last close, once the terminal has all that
+	// was written before it.
+	Opened()
+	LastClosed()
+	// Closing returns a channel that is closed when that output has been sent, or cannot
+	// be for now. It returns nil if there is nothing to wait for.
+	Closing() <-chan struct{}
+	// IgnoreCarrier keeps a loss of carrier from hanging up.
+	IgnoreCarrier(on bool)
+	// Reconnect undoes a hangup, unless the line is closed, and reports which.
+	Reconnect() bool
 }

@@ -35,3 +35,11 @@ func Basics(t testing.TB) {
 		Program(t, name)
 	}
 }
+
+// Pyserial is [Program] for /usr/bin/python3 with the serial module.
+func Pyserial(t testing.TB) {
+	t.Helper()
+	if exec.Command(Program(t, "/usr/bin/python3"), "-c", "import serial").Run() != nil {
+		Missing(t, "python3-serial")
+	}
+}

@@ -45,6 +45,7 @@ type Bridge struct {
 	back    backEnd
 	in      input
 	out     output
+	dev     device
 	status  Status          // read, but not yet acted on
 	winsize termios.Winsize // as the kernel had it last
 	down    bool            // the pty must not be used any more
@@ -124,8 +125,16 @@ func (b *Bridge) CatchUp() {
 		return
 	}
 	b.measure()
+	b.CatchUpUses()
 	b.collect()
 	b.back.absorb()
+	b.obeyStatus()
+	if b.out.ended {
+		b.Close()
+	}
+}
+
+func (b *Bridge) obeyStatus() {
 	status := b.status
 	b.status &= Touched
 	if status&FlushedInput != 0 {
@@ -137,9 +146,6 @@ func (b *Bridge) CatchUp() {
 			action = termios.TCOOFF
 		}
 		b.term.Flow(action)
-	}
-	if b.out.ended {
-		b.Close()
 	}
 }
 
@@ -185,14 +191,14 @@ func (b *Bridge) Follow(c relay.Changes) {
 	for _, s := range c.Signals {
 		b.pty.Signal(s)
 	}
-	b.setStopped(b.term.Stopped())
+	b.setStopped(b.holdsWriter())
 	if w := b.term.Winsize(); w != b.winsize {
 		b.winsize = w
 		b.pty.SetWinsize(w) // the kernel sends SIGWINCH
 	}
 	b.back.follow()
 	b.watchReads()
-	if b.status != 0 || b.out.behind(b.term) {
+	if b.status != 0 || len(b.dev.uses) > 0 || b.out.behind(b.term) {
 		b.Wake()
 	}
 }

@@ -27,6 +27,7 @@ type fakePty struct {
 	winsize  termios.Winsize
 	now, due time.Time
 	activity bridge.Activity
+	uses     []bridge.Use
 
 	stalled    bool // the worker runs only for a poll that finds nothing
 	room       int  // if not 0, the most that the next Write takes
@@ -35,6 +36,13 @@ type fakePty struct {
 	onAttr     func()
 	onActivity func()
 }
+
+func (f *fakePty) Uses(bool) (uses []bridge.Use) {
+	uses, f.uses = f.uses, nil
+	return uses
+}
+
+func (f *fakePty) EndExclusive() { f.calls = append(f.calls, "nxcl") }
 
 func (f *fakePty) work() { f.inFlight = f.inFlight[f.ld.Input(f.inFlight):] }
 

@@ -31,13 +31,16 @@ const (
 	// carrierMark is a flag that the kernel stores and ignores. Whoever edits the
 	// carrier keeps it, and whoever replaces it does not.
 	carrierMark termios.InputFlag = 1 << 30
+	// idleModes, like the speed, mean nothing to a pty. The carrier has them for programs
+	// that the filter does not cover.
+	idleModes = termios.CSTOPB | termios.HUPCL | termios.CLOCAL | termios.CRTSCTS
 )
 
 // carrierFor returns the kernel's settings for a terminal's effective ones.
 func carrierFor(on termios.Termios) termios.Termios {
 	a := termios.Termios{
-		Iflag: carrierMark, Cflag: termios.CS8 | termios.CREAD, Lflag: on.Lflag & termios.TOSTOP,
-		Ospeed: termios.Default().Ospeed, Min: on.Min, Time: on.Time,
+		Iflag: carrierMark, Cflag: termios.CS8 | termios.CREAD | on.Cflag&idleModes, Lflag: on.Lflag & termios.TOSTOP,
+		Ospeed: on.Ospeed, Min: on.Min, Time: on.Time,
 	}
 	for i := range a.Cc {
 		a.Cc[i] = termios.Disabled

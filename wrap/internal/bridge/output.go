@@ -49,7 +49,9 @@ func (b *Bridge) collect() {
 // readPacket is for when nothing is pending.
 func (b *Bridge) readPacket() {
 	o, p := &b.out, b.pty.Read()
-	b.note(p.Status)
+	if b.note(p.Status); len(p.Output) > 0 {
+		b.beforeOutput()
+	}
 	o.pending = p.Output
 	o.collected += uint64(len(p.Output))
 	o.dry, o.ended = len(p.Output) == 0 && p.Status == 0, p.Ended

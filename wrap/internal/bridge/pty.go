@@ -32,6 +32,12 @@ type Pty interface {
 	// Signal sends SIGINT, SIGQUIT or SIGTSTP to the foreground group.
 	Signal(jobctl.Signal)
 
+	// Uses takes the news of opens and closes. With sync, that covers every call that has
+	// returned. Without, there will be a Step for the rest.
+	Uses(sync bool) []Use
+	// EndExclusive is TIOCNXCL. A pty keeps that flag after its slave's last close.
+	EndExclusive()
+
 	Attr() (termios.Termios, error)
 	// SetAttr returns what the pty makes of the settings. Reading that back instead
 	// could mistake a change by the program for our own.
@@ -67,6 +73,15 @@ const (
 	// Touched says that settings were set, changed or not. The kernel says it only
 	// if EXTPROC was on, before or after.
 	Touched Status = 0x40
+)
+
+// Use is something that programs have done with the slave.
+type Use uint8
+
+// The uses.
+const (
+	Opened Use = iota
+	LastClosed
 )
 
 // Programs is the processes that use the pty.

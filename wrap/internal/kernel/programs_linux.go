@@ -13,7 +13,7 @@ import (
 )
 
 // Programs is a process and its descendants. It implements [bridge.Programs]. Only
-// SetRoot is safe beside the other methods.
+// SetRoot and DropRoot are safe beside the other methods.
 type Programs struct {
 	root atomic.Int64 // 0 if there is none
 
@@ -31,6 +31,9 @@ type innerPty struct {
 
 // SetRoot names the first process. If it is this one, only its descendants count.
 func (p *Programs) SetRoot(pid int) { p.root.Store(int64(pid)) }
+
+// DropRoot forgets that process, unless another has taken its place.
+func (p *Programs) DropRoot(pid int) { p.root.CompareAndSwap(int64(pid), 0) }
 
 func (p *Programs) list() []proc.ID {
 	switch root := proc.ID(p.root.Load()); int(root) {

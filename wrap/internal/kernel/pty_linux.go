@@ -30,21 +30,18 @@ type Pty struct {
 	held int
 
 	*waker
+	useState
 	packet [1 + 16<<10]byte
 }
 
-// Open returns a new pty, and a slave for the program. If tagged, its settings
-// carry a mark for [Pty.Is].
-func Open(tagged bool) (*Pty, *os.File, error) {
+// Open returns a new pty, and a slave for the program.
+func Open() (*Pty, *os.File, error) {
 	master, slave, err := pty.Open()
 	if err != nil {
 		return nil, nil, ExplainShortage(err)
 	}
 	defer func() { _ = master.Close() }() // a plain descriptor takes its place
 	k := &Pty{master: -1, held: -1, path: slave.Name()}
-	if tagged {
-		k.tag = [2]byte{1 + byte(rand.N(255)), byte(rand.N(256))}
-	}
 	if err := k.adopt(master); err != nil {
 		k.Close()
 		_ = slave.Close()
@@ -96,6 +93,13 @@ func (k *Pty) IsNode(node *unix.Stat_t) bool {
 
 // Device returns the slave's number. A pty of another devpts instance can have the same.
 func (k *Pty) Device() uint64 { return uint64(k.node.Rdev) } //nolint:unconvert // its type varies with the architecture
+
+// Tag gives the settings, from the next SetAttr on, a mark for [Pty.Is].
+func (k *Pty) Tag() {
+	if k.tag == [2]byte{} {
+		k.tag = [2]byte{1 + byte(rand.N(255)), byte(rand.N(256))}
+	}
+}
 
 // Is reports whether a descriptor that was opened as /dev/tty leads to the slave of
 // a tagged pty.
@@ -285,7 +289,8 @@ func (*Pty) Yield(waited time.Duration) {
 // which would keep the unread input from us.
 func (k *Pty) ReleaseSlave() {
 	if k.held >= 0 {
-		k.slaveIoctl(unix.TIOCNXCL, 0)
+		k.unwatchOpens()
+		k.EndExclusive()
 		_ = unix.Close(k.held)
 		k.held = -1
 	}
@@ -293,6 +298,7 @@ func (k *Pty) ReleaseSlave() {
 
 // Close hangs up whoever still has the slave.
 func (k *Pty) Close() {
+	k.unwatchOpens()
 	if k.waker != nil {
 		k.stopWaking()
 	}

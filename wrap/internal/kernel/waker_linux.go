@@ -28,6 +28,8 @@ type waker struct {
 	due time.Time // zero if no wake-up is wanted
 }
 
+var longAgo = time.Unix(1, 0)
+
 // The two sources of events.
 const fromMaster, fromSlave = 0, 1
 

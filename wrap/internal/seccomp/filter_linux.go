@@ -3,44 +3,82 @@ package seccomp
 import (
 	"fmt"
 	"runtime"
+	"slices"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
-// A gate is one way to call ioctl. All are little-endian, with the generic request
-// numbers, and lay the terminal's structures out alike.
+// A gate is one way to make system calls. All are little-endian, with the generic request
+// numbers and open flags, and lay the terminal's structures out alike.
 type gate struct {
-	arch, number uint32
-	narrow       bool // pointers have 32 bits
+	arch                uint32
+	ioctl, open, openat uint32 // their numbers; open is openat where there is none
+	narrow              bool   // pointers have 32 bits
 }
+
+const x32 = 0x40000000
 
 // gates is empty on an architecture that is not supported.
 var gates = map[string][]gate{
-	"amd64": {{unix.AUDIT_ARCH_X86_64, 16, false}, {unix.AUDIT_ARCH_I386, 54, true}, {unix.AUDIT_ARCH_X86_64, 0x40000202, true}},
-	"arm64": {{unix.AUDIT_ARCH_AARCH64, 29, false}, {unix.AUDIT_ARCH_ARM, 54, true}},
+	"amd64": {
+		{unix.AUDIT_ARCH_X86_64, 16, 2, 257, false},
+		{unix.AUDIT_ARCH_I386, 54, 5, 295, true},
+		{unix.AUDIT_ARCH_X86_64, x32 + 514, x32 + 2, x32 + 257, true},
+	},
+	"arm64": {{unix.AUDIT_ARCH_AARCH64, 29, 56, 56, false}, {unix.AUDIT_ARCH_ARM, 54, 5, 322, true}},
 }[runtime.GOARCH]
 
-// ioctlFilter returns a program that reports the given requests and allows all else.
-func ioctlFilter(requests []uint32) (program []unix.SockFilter) {
-	// Offsets in struct seccomp_data. The kernel ignores a request's upper half.
-	const numberAt, archAt, requestAt = 0, 4, 24
-	load := func(offset uint32) unix.SockFilter {
-		return unix.SockFilter{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS, K: offset}
+// Filter says which calls are reported. All others are allowed.
+type Filter struct {
+	Requests []uint32 // of ioctl
+	// DeviceOpens are opens with O_RDWR, and O_NOCTTY or O_NONBLOCK. Serial libraries
+	// make them, and hardly anybody else.
+	DeviceOpens bool
+}
+
+// Offsets in struct seccomp_data. The kernel ignores the upper half of these arguments.
+const numberAt, archAt, secondArgAt, thirdArgAt = 0, 4, 24, 32
+
+var (
+	allow  = unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K, K: unix.SECCOMP_RET_ALLOW}
+	report = unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K, K: unix.SECCOMP_RET_USER_NOTIF}
+)
+
+func load(offset uint32) unix.SockFilter {
+	return unix.SockFilter{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS, K: offset}
+}
+
+// skip passes over some instructions, by whether the loaded word meets a test.
+func skip(test uint16, value uint32, ifSo, ifNot int) unix.SockFilter {
+	return unix.SockFilter{Code: unix.BPF_JMP | test | unix.BPF_K, K: value, Jt: uint8(ifSo), Jf: uint8(ifNot)}
+}
+
+// onCall runs body, which must return, for one system call.
+func onCall(arch, number uint32, body []unix.SockFilter) []unix.SockFilter {
+	return append([]unix.SockFilter{
+		load(archAt), skip(unix.BPF_JEQ, arch, 0, 2+len(body)), load(numberAt), skip(unix.BPF_JEQ, number, 0, len(body)),
+	}, body...)
+}
+
+func (f Filter) program() (program []unix.SockFilter) {
+	ioctl := []unix.SockFilter{load(secondArgAt)}
+	for i, request := range f.Requests {
+		ioctl = append(ioctl, skip(unix.BPF_JEQ, request, len(f.Requests)-i, 0))
 	}
-	skip := func(value uint32, ifEqual, ifNot int) unix.SockFilter {
-		return unix.SockFilter{Code: unix.BPF_JMP | unix.BPF_JEQ | unix.BPF_K, K: value, Jt: uint8(ifEqual), Jf: uint8(ifNot)}
+	ioctl = append(ioctl, allow, report)
+	open := func(flagsAt uint32) []unix.SockFilter {
+		return []unix.SockFilter{
+			load(flagsAt), skip(unix.BPF_JSET, unix.O_RDWR, 0, 1), skip(unix.BPF_JSET, unix.O_NOCTTY|unix.O_NONBLOCK, 1, 0), allow, report,
+		}
 	}
-	allow := unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K, K: unix.SECCOMP_RET_ALLOW}
-	for i, g := range gates {
-		toRequests := 4*(len(gates)-1-i) + 1
-		program = append(program, load(archAt), skip(g.arch, 0, 2), load(numberAt), skip(g.number, toRequests, 0))
+	for _, g := range gates {
+		program = append(program, onCall(g.arch, g.ioctl, ioctl)...)
+		if f.DeviceOpens { // openat comes first, for a gate that has nothing else
+			program = slices.Concat(program, onCall(g.arch, g.openat, open(thirdArgAt)), onCall(g.arch, g.open, open(secondArgAt)))
+		}
 	}
-	program = append(program, allow, load(requestAt))
-	for i, request := range requests {
-		program = append(program, skip(request, len(requests)-i, 0))
-	}
-	return append(program, allow, unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K, K: unix.SECCOMP_RET_USER_NOTIF})
+	return append(program, allow)
 }
 
 // installFilter puts the filter on the calling thread, for good.

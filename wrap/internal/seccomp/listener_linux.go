@@ -13,12 +13,13 @@ import (
 // Listener is the descriptor on which a filter's calls arrive.
 type Listener int
 
-// Call is an ioctl that waits for an answer.
+// Call is an ioctl that waits for an answer, or an open, which has only a Caller.
 type Call struct {
 	Caller  Caller
 	FD      int
 	Command uint32 // the request's number
 	Operand uint64 // its value or address
+	Narrow  bool   // the caller's pointers have 32 bits
 
 	id       uint64
 	listener Listener
@@ -78,13 +79,14 @@ func (l Listener) Receive() (Call, error) {
 	if err := l.ioctl(unix.SECCOMP_IOCTL_NOTIF_RECV, unsafe.Pointer(&n)); err != nil {
 		return Call{}, err
 	}
-	if slices.Contains(gates, gate{n.arch, n.number, true}) {
-		n.args[2] = uint64(uint32(n.args[2]))
+	call := Call{Caller: Caller{proc.ID(n.tid)}, id: n.id, listener: l}
+	if i := slices.IndexFunc(gates, func(g gate) bool { return g.arch == n.arch && g.ioctl == n.number }); i >= 0 {
+		call.FD, call.Command, call.Operand, call.Narrow = int(int32(n.args[0])), uint32(n.args[1]), n.args[2], gates[i].narrow
+		if call.Narrow {
+			call.Operand = uint64(uint32(call.Operand))
+		}
 	}
-	return Call{
-		Caller: Caller{proc.ID(n.tid)}, FD: int(int32(n.args[0])), Command: uint32(n.args[1]), Operand: n.args[2],
-		id: n.id, listener: l,
-	}, nil
+	return call, nil
 }
 
 // Close makes the filter's calls fail with ENOSYS, unless another process has the listener.

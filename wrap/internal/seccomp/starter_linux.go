@@ -16,9 +16,9 @@ type Starter struct {
 	jobs     chan func()
 }
 
-// NewStarter returns a Starter with the state of the calling thread, whose filter
-// reports the given requests. The caller closes its Listener.
-func NewStarter(requests []uint32) (*Starter, error) {
+// NewStarter returns a Starter with the state of the calling thread, and the given
+// filter. The caller closes its Listener.
+func NewStarter(filter Filter) (*Starter, error) {
 	if len(gates) == 0 {
 		return nil, fmt.Errorf("it needs amd64 or arm64, not %s: %w", runtime.GOARCH, errors.ErrUnsupported)
 	}
@@ -28,7 +28,7 @@ func NewStarter(requests []uint32) (*Starter, error) {
 	s := &Starter{jobs: make(chan func())}
 	ready := make(chan error, 1)
 	onSpareThread(func() {
-		err := s.prepare(model, requests)
+		err := s.prepare(model, filter)
 		if ready <- err; err == nil {
 			(<-s.jobs)()
 		}
@@ -36,7 +36,7 @@ func NewStarter(requests []uint32) (*Starter, error) {
 	return s, <-ready
 }
 
-func (s *Starter) prepare(model thread, requests []uint32) error {
+func (s *Starter) prepare(model thread, filter Filter) error {
 	if err := checkInspection(); err != nil {
 		return err
 	}
@@ -49,10 +49,10 @@ func (s *Starter) prepare(model thread, requests []uint32) error {
 	if err := heir.takeSurroundings(); err != nil {
 		return err
 	}
-	if s.Listener, err = installFilter(ioctlFilter(requests)); err != nil {
+	if s.Listener, err = installFilter(filter.program()); err != nil {
 		return err
 	}
-	if err := s.probe(requests[0]); err != nil {
+	if err := s.probe(filter.Requests[0]); err != nil {
 		return err
 	}
 	if err := heir.takeIdentity(); err != nil {
