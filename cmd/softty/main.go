@@ -1,5 +1,5 @@
-// Command softty runs a program on a software terminal, or replays transcripts
-// on one. Run "softty help" for its usage.
+// Command softty runs a program on a software terminal, makes a pair of virtual
+// serial ports, or replays transcripts. Run "softty help" for its usage.
 package main
 
 import (
@@ -14,15 +14,17 @@ import (
 const mainHelp = `softty is a Unix terminal driver in software.
 
 Usage:
-  softty run [OPTION...] [-- COMMAND [ARG...]]   run a program on it
-  softty replay [--check] [--kernel] FILE...     play transcripts on it
+  softty run [OPTION...] [-- COMMAND [ARG...]]    run a program on it
+  softty pair [OPTION...] [-- COMMAND [ARG...]]   make two serial ports and a cable
+  softty replay [--check] [--kernel] FILE...      play transcripts on it
   softty version
-  softty help [run|replay]
+  softty help [run|pair|replay]
 
 Examples:
   softty run -- bash
   softty run --dialect v7 -- sh       # erases, @ kills, DEL interrupts
   softty run --trace keys.log -- cat
+  softty pair -- pytest               the ports are $SOFTTY_A and $SOFTTY_B
 `
 
 const exitUsage = 2
@@ -43,6 +45,8 @@ func dispatch(args []string) int {
 	switch args[0] {
 	case "run":
 		return runCommand(args[1:])
+	case "pair":
+		return pairCommand(args[1:])
 	case "replay":
 		return replayCommand(args[1:], os.Stdin, os.Stdout, os.Stderr)
 	case "version", "--version", "-version":

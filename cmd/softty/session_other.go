@@ -20,6 +20,15 @@ func runSession(config tty.Config, cmd *exec.Cmd, how wrap.Config) (int, error) 
 	return startStatus(cmd, err), err
 }
 
+// serve can only report why, too.
+func (o pairOptions) serve() (int, error) {
+	t, err := tty.New(o.terminal)
+	if err == nil {
+		_, err = wrap.OpenPort(t)
+	}
+	return exitFailed, err
+}
+
 func runAsLeader([]string) (status int, isLeader bool) { return 0, false }
 
 func hostSettings(cooked termios.Termios) termios.Termios { return cooked }
