@@ -90,6 +90,15 @@ const (
 	TIOCSRS485    // set that
 	TIOCGICOUNT   // count the bytes, errors and changes of modem lines so far
 	TIOCSERGETLSR // get whether the transmitter is empty
+
+	TIOCVHANGUP // cut off every open file
+	TIOCSIG     // on a master: signal the foreground group
+	TIOCPKT     // on a master: turn packet mode on or off
+	TIOCGPKT    // on a master: get that state
+	TIOCGPTN    // on a master: get the pty's number
+	TIOCSPTLCK  // on a master: lock or unlock the slave
+	TIOCGPTLCK  // on a master: get that state
+	TIOCGPTPEER // on a master: open the slave, with the given open flags
 )
 
 // String returns the request's name.
@@ -249,4 +258,13 @@ var requests = [...]struct {
 	TIOCSRS485:    {"TIOCSRS485", ArgIn, rs485Layout, updates},
 	TIOCGICOUNT:   {"TIOCGICOUNT", ArgOut, countsLayout, 0},
 	TIOCSERGETLSR: {"TIOCSERGETLSR", ArgOut, intLayout, 0},
+
+	TIOCVHANGUP: {"TIOCVHANGUP", ArgNone, noLayout, flushes},
+	TIOCSIG:     {"TIOCSIG", ArgValue, intLayout, 0},
+	TIOCPKT:     {"TIOCPKT", ArgIn, intLayout, 0},
+	TIOCGPKT:    {"TIOCGPKT", ArgOut, intLayout, 0},
+	TIOCGPTN:    {"TIOCGPTN", ArgOut, intLayout, 0},
+	TIOCSPTLCK:  {"TIOCSPTLCK", ArgIn, intLayout, 0},
+	TIOCGPTLCK:  {"TIOCGPTLCK", ArgOut, intLayout, 0},
+	TIOCGPTPEER: {"TIOCGPTPEER", ArgValue, intLayout, 0},
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -170,11 +171,13 @@ func TestLinuxNumbersMatchTheSystem(t *testing.T) {
 		"TIOCMIWAIT": unix.TIOCMIWAIT, "TIOCGSOFTCAR": unix.TIOCGSOFTCAR, "TIOCSSOFTCAR": unix.TIOCSSOFTCAR,
 		"TIOCGSERIAL": unix.TIOCGSERIAL, "TIOCSSERIAL": unix.TIOCSSERIAL, "TIOCGRS485": unix.TIOCGRS485, "TIOCSRS485": unix.TIOCSRS485,
 		"TIOCGICOUNT": unix.TIOCGICOUNT, "TIOCSERGETLSR": unix.TIOCSERGETLSR,
+		"TIOCVHANGUP": unix.TIOCVHANGUP, "TIOCSIG": unix.TIOCSIG, "TIOCPKT": unix.TIOCPKT, "TIOCGPKT": unix.TIOCGPKT,
+		"TIOCGPTN": unix.TIOCGPTN, "TIOCSPTLCK": unix.TIOCSPTLCK, "TIOCGPTLCK": unix.TIOCGPTLCK, "TIOCGPTPEER": unix.TIOCGPTPEER,
 	}
 	got := make(map[string]uint32)
 	for _, info := range termios.LinuxABI().Requests() {
-		// x/sys lacks these two. Package tty tries them on the kernel.
-		if info.Request != termios.FIONBIO && info.Request != termios.FIOASYNC {
+		// x/sys lacks these. Package tty tries them on the kernel.
+		if !slices.Contains([]termios.Request{termios.FIONBIO, termios.FIOASYNC, termios.FIOCLEX, termios.FIONCLEX}, info.Request) {
 			got[info.Request.String()] = info.Number
 		}
 	}

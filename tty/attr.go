@@ -90,6 +90,7 @@ func (t *Terminal) SetAttr(a termios.Termios) error {
 		return os.ErrClosed
 	}
 	t.catchUp()
+	t.topUp()
 	t.setAttr(a)
 	return nil
 }
@@ -113,6 +114,7 @@ func (t *Terminal) changeAttr(a termios.Termios, mayRaise bool) {
 		r.host.BeforeSettings(r.EffectiveOf(a))
 	}
 	t.ld.SetAttr(a)
+	t.notePacketAttr(old)
 	if t.inputEnded {
 		t.ld.FinishLine()
 	}

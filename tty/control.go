@@ -4,18 +4,26 @@ import (
 	"fmt"
 	"syscall"
 
+	"github.com/softty/softty/internal/loan"
 	"github.com/softty/softty/termios"
 )
 
-// Flush discards unread input, unsent output, or both (tcflush).
+// Flush discards unread input with the typeahead behind it, unsent output, or both (tcflush).
 func (f *File) Flush(q termios.Queue) error {
 	return f.request(termios.TCFLSH, func(*call) error {
-		if q > termios.TCIOFLUSH {
-			return fmt.Errorf("%d is not TCIFLUSH, TCOFLUSH or TCIOFLUSH: %w", q, syscall.EINVAL)
+		err := checkQueue(q)
+		if err == nil {
+			f.t.ld.Flush(q)
 		}
-		f.t.ld.Flush(q)
-		return nil
+		return err
 	})
+}
+
+func checkQueue(q termios.Queue) error {
+	if q > termios.TCIOFLUSH {
+		return fmt.Errorf("%d is not TCIFLUSH, TCOFLUSH or TCIOFLUSH: %w", q, syscall.EINVAL)
+	}
+	return nil
 }
 
 // Flow suspends or restarts output, or sends STOP or START (tcflow).
@@ -70,19 +78,25 @@ func (f *File) SetSNBIO(on bool) error {
 
 // Inject makes c arrive as if it had been typed (TIOCSTI). It fails with EIO
 // unless [Config.AllowInject] is set. An unprivileged process can inject only
-// into its controlling terminal.
+// into its controlling terminal; see also [Dialect.InjectNeedsRead].
 func (f *File) Inject(c byte) error {
 	t := f.t
-	foreign := f.proc != nil && !f.proc.Privileged() && f.proc.Terminal() != t.jobs()
+	foreign := f.unprivileged() && (f.desc.master || f.proc.Terminal() != t.jobs())
+	unreadable := f.unprivileged() && t.dialect.InjectNeedsRead && f.desc.access&WriteOnly != 0
 	return f.request(termios.TIOCSTI, func(*call) error {
 		switch {
 		case !t.allowInject:
 			return fmt.Errorf("injecting input is off (Config.AllowInject): %w", syscall.EIO)
+		case unreadable:
+			return fmt.Errorf("injecting input needs a file that is open for reading: %w", syscall.EPERM)
 		case foreign:
 			return fmt.Errorf("not the process's controlling terminal: %w", t.dialect.InjectErrno)
+		case f.desc.master: // whose input is the terminal's output
+			t.ld.Lender(loan.Key{}).WriteProcessed([]byte{c}, 0)
+		default:
+			t.ld.InputLossy([]byte{c})
+			t.collectKeys()
 		}
-		t.ld.InputLossy([]byte{c})
-		t.collect()
 		return nil
 	})
 }

@@ -66,6 +66,19 @@ type Dialect struct {
 	// in the foreground when it was turned on, or failing that to the caller.
 	// Otherwise the owner is at first the first process to open the terminal.
 	AsyncForeground bool
+	// AsyncPerFile gives each open file its own SIGIO switch and owner. The signal comes
+	// at each arrival of input, and when a write that failed with EAGAIN can go on.
+	// Otherwise the terminal has one of each until its last close, and the signal comes
+	// when input goes from none to some. Either way MIN does not matter.
+	AsyncPerFile bool
+	// Typeahead is how many bytes [Line.Write] takes beyond what the input queue holds.
+	// They wait unprocessed, and no count shows them, but a flush discards them.
+	Typeahead int
+	// ControlNeedsRead keeps a WriteOnly open from making the terminal a controlling
+	// terminal, and fails an unprivileged [File.Acquire] on such a File with EPERM.
+	ControlNeedsRead bool
+	// InjectNeedsRead fails an unprivileged [File.Inject] on a WriteOnly File with EPERM.
+	InjectNeedsRead bool
 	// InjectErrno is what Inject fails with on another session's terminal.
 	InjectErrno syscall.Errno
 }
@@ -94,6 +107,9 @@ func Linux() *Dialect {
 		CloseWait:            30 * time.Second,
 		CRTSCTSThrottles:     true,
 		SoftCarrierIsCLOCAL:  true,
+		AsyncPerFile:         true,
+		Typeahead:            20<<10 - 4095, // 20 KiB with the input queue
+		ControlNeedsRead:     true,
 		AsyncForeground:      true,
 		InjectErrno:          syscall.EPERM,
 	}
@@ -129,6 +145,7 @@ func Illumos() *Dialect {
 		KilledCloseWait:          15 * time.Second,
 		ReopenReconnects:         true,
 		ResetsAttr:               true,
+		InjectNeedsRead:          true,
 		InjectErrno:              syscall.EACCES,
 	}
 }

@@ -54,6 +54,23 @@ func (k EventKind) String() string {
 
 type watcher struct{ handle func(Event) }
 
+// watcherList is replaced, never changed, so delivery needs no lock. An empty one is nil.
+type watcherList struct{ watchers []*watcher }
+
+func newWatcherList(watchers []*watcher) *watcherList {
+	if len(watchers) == 0 {
+		return nil
+	}
+	return &watcherList{watchers}
+}
+
+func (l *watcherList) all() []*watcher {
+	if l == nil {
+		return nil
+	}
+	return l.watchers
+}
+
 // Watch calls handle for each later event, until cancel is called.
 //
 // A handler runs on the goroutine whose call caused the event, before that call
@@ -65,20 +82,20 @@ func (t *Terminal) Watch(handle func(Event)) (cancel func()) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.seen.ready = t.readyBits()
-	t.watchers = append(slices.Clip(t.watchers), w)
+	t.watchers = newWatcherList(append(slices.Clip(t.watchers.all()), w))
 	return func() {
 		t.mu.Lock()
 		defer t.mu.Unlock()
-		t.watchers = slices.DeleteFunc(slices.Clone(t.watchers), func(other *watcher) bool { return other == w })
+		rest := slices.DeleteFunc(slices.Clone(t.watchers.all()), func(other *watcher) bool { return other == w })
+		t.watchers = newWatcherList(rest)
 	}
 }
 
 // observed is the state whose changes are events.
 type observed struct {
-	modem    termios.Modem
-	ready    readyBits // kept up only while there are watchers
-	stopped  bool
-	readable bool // kept up only under SetAsync
+	modem   termios.Modem
+	ready   readyBits // kept up only while there are watchers
+	stopped bool
 }
 
 func (t *Terminal) observe() observed {
@@ -98,7 +115,8 @@ func (t *Terminal) emit(e Event) {
 			r.relay.note(e)
 		}
 		t.noteOnCable(e)
-	} else if len(t.watchers) == 0 && (t.onSignal == nil || e.Kind != Signaled) {
+		r.packet.note(e)
+	} else if t.watchers == nil && (t.onSignal == nil || e.Kind != Signaled) {
 		return
 	}
 	t.events = append(t.events, e)
@@ -116,11 +134,21 @@ var disciplineEvents = [...]Event{
 	ldisc.AttrChanged:   {Kind: AttrChanged},
 }
 
-// collect takes the discipline's events, and reports whether there were any.
-func (t *Terminal) collect() bool {
+// collect takes the discipline's events, and reports whether there were any. A flush
+// of the input queue takes the typeahead with it.
+func (t *Terminal) collect() bool { return t.collectEvents(true) }
+
+// collectKeys is collect after input. The flush that a key causes spares the
+// typeahead, which was typed after it.
+func (t *Terminal) collectKeys() { t.collectEvents(false) }
+
+func (t *Terminal) collectEvents(flushTypeahead bool) bool {
 	e, found := t.ld.NextEvent()
 	for ok := found; ok; e, ok = t.ld.NextEvent() {
 		t.emit(disciplineEvents[e])
+		if e == ldisc.InputFlushed && flushTypeahead && t.ahead != nil {
+			t.discardTypeahead()
+		}
 	}
 	return found
 }
@@ -134,6 +162,9 @@ func (t *Terminal) settle() {
 		if r := t.rare.relay; r != nil {
 			r.settle()
 		}
+	}
+	if t.ahead != nil {
+		t.settleTypeahead()
 	}
 	if stopped := t.ld.Stopped(); stopped != t.seen.stopped {
 		t.seen.stopped = stopped
@@ -152,11 +183,12 @@ func (t *Terminal) settle() {
 	if t.rare != nil {
 		t.settleSerial()
 		t.settleAsync()
+		t.settlePty()
 	}
 	if t.waiters != nil {
 		t.wakeReady()
 	}
-	if len(t.watchers) > 0 {
+	if t.watchers != nil {
 		ready := t.readyBits()
 		if ready&^t.seen.ready != 0 {
 			t.events = append(t.events, Event{Kind: Ready})
@@ -189,13 +221,13 @@ func (t *Terminal) unlockAndDeliver() {
 	if t.events = t.events[:0]; cap(t.events) > len(few) {
 		t.events = nil
 	}
-	watchers := t.watchers
+	watchers := t.watchers.all()
 	var jobs *jobctl.Terminal
-	var async asyncState
+	var async sigioTargets
 	var trace *tracer
 	var cable *Cable
 	if r := t.rare; r != nil {
-		jobs, async, trace, cable = r.jobs, r.async, r.trace, r.serial.errand()
+		jobs, async, trace, cable = r.jobs, r.async.takeDue(), r.trace, r.serial.errand()
 	}
 	t.mu.Unlock()
 

@@ -13,12 +13,23 @@ import (
 type OpenFlag uint8
 
 // The open flags. Where a call would block, NonBlock takes precedence over
-// NoDelay, and both over [File.SetSNBIO].
+// NoDelay, and both over [File.SetSNBIO]. With neither ReadOnly nor WriteOnly a File
+// can read and write; with both, as with Linux's access mode 3, it can only make requests.
 const (
-	NoCTTY   OpenFlag = 1 << iota // O_NOCTTY: do not become the controlling terminal
-	NonBlock                      // O_NONBLOCK: fail with EAGAIN rather than wait
-	NoDelay                       // O_NDELAY: see [NoDelayRule]
+	NoCTTY    OpenFlag = 1 << iota // O_NOCTTY: do not become the controlling terminal
+	NonBlock                       // O_NONBLOCK: fail with EAGAIN rather than wait
+	NoDelay                        // O_NDELAY: see [NoDelayRule]
+	ReadOnly                       // O_RDONLY: Write fails with EBADF
+	WriteOnly                      // O_WRONLY: Read fails with EBADF
+
+	waitFlags   = NonBlock | NoDelay
+	accessFlags = ReadOnly | WriteOnly
 )
+
+// String lists the flags, as in "NoCTTY|ReadOnly".
+func (flags OpenFlag) String() string {
+	return bitNames(uint8(flags), "NoCTTY", "NonBlock", "NoDelay", "ReadOnly", "WriteOnly")
+}
 
 // File is the program's end of a [Terminal]: one process's descriptor for it.
 type File struct {
@@ -35,12 +46,23 @@ type File struct {
 type description struct {
 	files      int32
 	generation uint32
-	flags      OpenFlag
+	flags      OpenFlag // NonBlock and NoDelay
+	access     OpenFlag // ReadOnly and WriteOnly
+	master     bool     // it is behind a Master, and not counted as an open
 	snbio      bool
 	relayed    bool // its program is behind a relay, and leaves unread input for the next
 }
 
 func (f *File) isClosed() bool { return f.closed || f.t.closed }
+
+func (f *File) unprivileged() bool { return f.proc != nil && !f.proc.Privileged() }
+
+func (f *File) wrongAccess(use string) error {
+	if f.isClosed() {
+		return os.ErrClosed
+	}
+	return fmt.Errorf("the file is not open for %s: %w", use, syscall.EBADF)
+}
 
 // Terminal returns the terminal that f is open on.
 func (f *File) Terminal() *Terminal { return f.t }
@@ -64,22 +86,22 @@ func (f *File) Dup(p *jobctl.Process) (*File, error) {
 	return dup, nil
 }
 
-// Flags returns NonBlock and NoDelay, as they are now.
+// Flags returns NonBlock and NoDelay as they are now, and ReadOnly and WriteOnly.
 func (f *File) Flags() (flags OpenFlag, err error) {
-	err = f.local(func() { flags = f.desc.flags })
+	err = f.local(func() { flags = f.desc.flags | f.desc.access })
 	return flags, err
 }
 
-// SetFlags replaces NonBlock and NoDelay, as fcntl does. It ignores NoCTTY.
+// SetFlags replaces NonBlock and NoDelay, as fcntl does. It ignores the other flags.
 func (f *File) SetFlags(flags OpenFlag) error {
 	if err := flags.check(); err != nil {
 		return err
 	}
-	return f.local(func() { f.desc.flags = flags &^ NoCTTY })
+	return f.local(func() { f.desc.flags = flags & waitFlags })
 }
 
 func (flags OpenFlag) check() error {
-	if unknown := flags &^ (NoCTTY | NonBlock | NoDelay); unknown != 0 {
+	if unknown := flags &^ (NoCTTY | waitFlags | accessFlags); unknown != 0 {
 		return fmt.Errorf("unknown open flags %#x: %w", uint8(unknown), syscall.EINVAL)
 	}
 	return nil

@@ -19,7 +19,14 @@ func (f *File) disconnected() bool { return f.hungUp() || f.t.awaitsCarrier() &&
 // hungUp reports whether f has been through a hangup that is still in force.
 func (f *File) hungUp() bool {
 	t := f.t
-	if f.desc.generation == t.generation || t.reopened {
+	switch {
+	case f.desc.master:
+		return t.rare.pty.hungUp || t.lineClosed
+	case f.desc.generation == t.generation:
+		return false
+	case f.wasVhungUp():
+		return true
+	case t.reopened:
 		return false
 	}
 	return t.lineClosed || !t.dialect.CarrierReconnects || !t.connected()

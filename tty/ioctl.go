@@ -88,6 +88,8 @@ func (f *File) ioctlGet(r termios.Request, a argument) error {
 		return getBool(a, f.PPS)
 	case termios.TIOCGPPSEV:
 		return getStruct(a, f.ppsEvent)
+	case termios.TIOCGPKT, termios.TIOCGPTN, termios.TIOCGPTLCK:
+		return f.masterOnly(r)
 	case termios.TIOCGSERIAL:
 		return getStruct(a, f.uart)
 	case termios.TIOCGRS485:
@@ -113,15 +115,15 @@ func (f *File) ioctlDo(r termios.Request, a argument) error {
 	case termios.TIOCSBRK, termios.TIOCCBRK:
 		return f.SetBreak(r == termios.TIOCSBRK)
 	case termios.TCXONC:
-		return choose(f, r, a.int(), f.Flow, termios.TCOOFF, termios.TCOON, termios.TCIOFF, termios.TCION)
+		return choose(f, r, r, a.int(), f.Flow, termios.TCOOFF, termios.TCOON, termios.TCIOFF, termios.TCION)
 	case termios.TIOCSTOP:
 		return f.Flow(termios.TCOOFF)
 	case termios.TIOCSTART:
 		return f.Flow(termios.TCOON)
 	case termios.TCFLSH:
-		return choose(f, r, a.int(), f.Flush, termios.TCIFLUSH, termios.TCOFLUSH, termios.TCIOFLUSH)
+		return choose(f, r, r, a.int(), f.Flush, termios.TCIFLUSH, termios.TCOFLUSH, termios.TCIOFLUSH)
 	case termios.TIOCFLUSH:
-		return choose(f, r, a.int(), f.Flush, termios.TCIOFLUSH, termios.TCIFLUSH, termios.TCOFLUSH, termios.TCIOFLUSH)
+		return choose(f, r, r, a.int(), f.Flush, termios.TCIOFLUSH, termios.TCIFLUSH, termios.TCOFLUSH, termios.TCIOFLUSH)
 	case termios.TIOCSTI:
 		return f.Inject(a.bytes[0])
 
@@ -148,6 +150,10 @@ func (f *File) ioctlDo(r termios.Request, a argument) error {
 		return f.SetExclusive(r == termios.TIOCEXCL)
 	case termios.TIOCCONS:
 		return f.RedirectConsole()
+	case termios.TIOCVHANGUP:
+		return f.Vhangup()
+	case termios.TIOCSIG, termios.TIOCPKT, termios.TIOCSPTLCK, termios.TIOCGPTPEER:
+		return f.masterOnly(r)
 
 	case termios.TIOCMSET:
 		return f.replaceModem(termios.Modem(a.int()))
@@ -173,12 +179,12 @@ func (f *File) ioctlDo(r termios.Request, a argument) error {
 }
 
 // choose calls do with the nth choice. A bad n is reported, as by a kernel, only
-// to a caller that passes the background check.
-func choose[T termios.Flow | termios.Queue](f *File, r termios.Request, n int32, do func(T) error, choices ...T) error {
+// to a caller that passes the checks of the request checkedAs.
+func choose[T termios.Flow | termios.Queue](f *File, checkedAs, r termios.Request, n int32, do func(T) error, choices ...T) error {
 	if 0 <= n && int(n) < len(choices) {
 		return do(choices[n])
 	}
-	return f.request(r, func(*call) error {
+	return f.request(checkedAs, func(*call) error {
 		return fmt.Errorf("%v takes 0 to %d, not %d: %w", r, len(choices)-1, n, syscall.EINVAL)
 	})
 }

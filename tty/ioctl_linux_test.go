@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -33,20 +34,33 @@ type ioctlTwins struct {
 	fd     uintptr
 	term   *tty.Terminal
 	file   *tty.File
+	ours   *tty.Master
+	ioctl  func(number uint32, arg []byte) error // of the end that fd is
 }
 
 func newIoctlTwins(t *testing.T, p *jobctl.Process) ioctlTwins {
 	master, slave, err := pty.Open()
 	require.NoError(t, err)
-	term, err := tty.New(tty.Config{AllowInject: true})
+	ours, err := (&tty.Ptmx{Config: tty.Config{AllowInject: true}}).Open(p, 0)
 	require.NoError(t, err)
+	require.NoError(t, ours.SetLocked(false))
+	term := ours.Terminal()
 	t.Cleanup(func() {
 		_ = master.Close() // a test of hangup has closed it already
 		assert.NoError(t, errors.Join(slave.Close(), term.Close()))
 	})
 	file, err := term.Open(p, tty.NoCTTY)
 	require.NoError(t, err)
-	return ioctlTwins{t, master, slave.Fd(), term, file}
+	return ioctlTwins{t, master, slave.Fd(), term, file, ours, file.Ioctl}
+}
+
+// onMaster returns twins whose requests go to the masters.
+func (w ioctlTwins) onMaster() ioctlTwins {
+	w.fd, w.ioctl = w.master.Fd(), func(number uint32, arg []byte) error {
+		_, err := w.ours.Ioctl(number, arg)
+		return err
+	}
+	return w
 }
 
 func (w ioctlTwins) kernel(info termios.RequestInfo, arg []byte) syscall.Errno {
@@ -55,6 +69,9 @@ func (w ioctlTwins) kernel(info termios.RequestInfo, arg []byte) syscall.Errno {
 		_, _, errno = syscall.Syscall(syscall.SYS_IOCTL, w.fd, uintptr(info.Number), uintptr(binary.LittleEndian.Uint32(arg)))
 	} else {
 		_, _, errno = syscall.Syscall(syscall.SYS_IOCTL, w.fd, uintptr(info.Number), uintptr(unsafe.Pointer(&arg[0])))
+	}
+	if errno == syscall.EINTR { // the runtime's own signals end a break
+		return w.kernel(info, arg)
 	}
 	return errno
 }
@@ -67,7 +84,7 @@ func (w ioctlTwins) both(r termios.Request, arg []byte) ([]byte, syscall.Errno) 
 	theirs := append(slices.Clone(arg), slices.Repeat([]byte{0xa5}, 64-len(arg))...)
 	ours := slices.Clone(theirs)
 	want, got := w.kernel(info, theirs), syscall.Errno(0)
-	if err := w.file.Ioctl(info.Number, ours); err != nil {
+	if err := w.ioctl(info.Number, ours); err != nil {
 		require.ErrorAs(w.t, err, &got)
 	}
 	require.Equal(w.t, want, got, "%v %x: the kernel says %q, we say %q", r, arg, want, got)
@@ -150,7 +167,9 @@ func TestIoctlSettingsMatchTheKernel(t *testing.T) {
 		return !info.Settings || info.Arg != termios.ArgIn || info.Request == termios.TIOCSETD
 	})
 	require.Len(t, setters, 9)
+	ends := []ioctlTwins{w, w.onMaster()}
 	for range 5000 {
+		w := ends[r.IntN(2)]
 		w.get(termios.TCGETS)
 		w.get(termios.TIOCGSOFTCAR)
 		w.get(termios.TCGETA)
@@ -203,6 +222,12 @@ func TestIoctlValuesMatchTheKernel(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, theirs&unix.O_ASYNC != 0, async)
 	}
+	for _, r := range []termios.Request{termios.FIOCLEX, termios.FIONCLEX, termios.FIOCLEX} {
+		w.do(r, 0)
+		theirs, err := unix.FcntlInt(w.fd, unix.F_GETFD, 0)
+		require.NoError(t, err)
+		assert.Equal(t, theirs&unix.FD_CLOEXEC != 0, must(w.file.CloseOnExec()))
+	}
 	for _, n := range []int{0, -1, 1000} {
 		w.try(termios.TIOCSETD, n)
 		w.get(termios.TIOCGETD)
@@ -216,15 +241,17 @@ func TestIoctlValuesMatchTheKernel(t *testing.T) {
 }
 
 // everyPtyRequest makes the requests that any user can make of a pty.
-func (w ioctlTwins) everyPtyRequest(except termios.Request) {
+func (w ioctlTwins) everyPtyRequest(except ...termios.Request) {
 	w.t.Helper()
 	for _, info := range termios.LinuxABI().Requests() {
 		switch info.Request {
 		case termios.TIOCMGET, termios.TIOCMSET, termios.TIOCMBIS, termios.TIOCMBIC, termios.TIOCMIWAIT,
 			termios.TIOCGSERIAL, termios.TIOCSSERIAL, termios.TIOCGRS485, termios.TIOCSRS485, termios.TIOCGICOUNT, termios.TIOCSERGETLSR,
-			termios.TIOCCONS, termios.TIOCSTI, except:
+			termios.TIOCCONS, termios.TIOCSTI, termios.TIOCVHANGUP:
 		default:
-			w.try(info.Request, 0)
+			if !slices.Contains(except, info.Request) {
+				w.try(info.Request, 0)
+			}
 		}
 	}
 }
@@ -233,19 +260,64 @@ func TestIoctlAfterHangupMatchesTheKernel(t *testing.T) {
 	w := newIoctlTwins(t, nil)
 	require.NoError(t, w.master.Close())
 	require.NoError(t, w.term.Line().Close())
-	w.everyPtyRequest(termios.FIOASYNC) // which Linux answers before the terminal sees it
+	w.everyPtyRequest()
+	w.expect(syscall.EIO, termios.TIOCVHANGUP, ioctlInt(0))
+	w.expect(syscall.ENOTTY, termios.FIOASYNC, ioctlInt(1))
+}
+
+func TestIoctlValuesOnTheMasterMatchTheKernel(t *testing.T) {
+	slave := newIoctlTwins(t, nil)
+	w := slave.onMaster()
+	for _, n := range []int{0, 1, 2, 3, 4, 20, 258, -1, 0} {
+		for _, r := range []termios.Request{
+			termios.TCSBRK, termios.TCSBRKP, termios.TIOCSBRK, termios.TIOCCBRK, termios.TCXONC, termios.TCFLSH,
+			termios.TIOCSIG, termios.TIOCPKT, termios.TIOCSPTLCK, termios.TIOCSSOFTCAR, termios.TIOCSWINSZ,
+			termios.TIOCMGET, termios.TIOCNOTTY, termios.TIOCGPGRP, termios.TIOCGSID,
+		} {
+			w.try(r, n)
+		}
+		for _, r := range []termios.Request{termios.TIOCGPKT, termios.TIOCGPTLCK, termios.TIOCGWINSZ, termios.TCGETS} {
+			w.get(r)
+			slave.try(r, 0)
+		}
+		for _, r := range []termios.Request{termios.TIOCSIG, termios.TIOCPKT, termios.TIOCSPTLCK, termios.TIOCGPTN, termios.TIOCGPTPEER} {
+			slave.try(r, n)
+		}
+		w.do(termios.FIONBIO, n)
+		assert.Equal(t, must(unix.FcntlInt(w.fd, unix.F_GETFL, 0))&unix.O_NONBLOCK != 0, must(w.ours.Flags()) == tty.NonBlock)
+	}
+	for _, n := range []int{0, -1, 1000} {
+		w.try(termios.TIOCSETD, n)
+		w.get(termios.TIOCGETD)
+	}
+	for _, r := range []termios.Request{termios.TIOCEXCL, termios.TIOCNXCL} {
+		w.do(r, 0)
+		w.get(termios.TIOCGEXCL)
+		slave.get(termios.TIOCGEXCL)
+	}
+}
+
+// inOwnSession reports whether the test is a session leader. If not, it runs it again as one.
+func inOwnSession(t *testing.T) bool {
+	const inSession = "SOFTTY_TEST_IOCTL_SESSION"
+	if os.Getenv(inSession) != "" {
+		return true
+	}
+	cmd := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$", "-test.v", "-test.timeout=5m")
+	cmd.Env, cmd.SysProcAttr = append(os.Environ(), inSession+"=1"), &syscall.SysProcAttr{Setsid: true}
+	out, err := cmd.CombinedOutput()
+	require.NoError(t, err, "%s", out)
+	if strings.Contains(string(out), "--- SKIP") {
+		t.Skipf("%s", out)
+	}
+	require.Contains(t, string(out), "--- PASS: "+t.Name())
+	return false
 }
 
 // The requests of job control need a session, so this test runs itself in one.
 func TestIoctlInASessionMatchesTheKernel(t *testing.T) {
-	const inSession = "SOFTTY_TEST_IOCTL_SESSION"
 	cat := testenv.Program(t, "cat")
-	if os.Getenv(inSession) == "" {
-		cmd := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$", "-test.v", "-test.timeout=5m")
-		cmd.Env, cmd.SysProcAttr = append(os.Environ(), inSession+"=1"), &syscall.SysProcAttr{Setsid: true}
-		out, err := cmd.CombinedOutput()
-		require.NoError(t, err, "%s", out)
-		require.Contains(t, string(out), "--- PASS")
+	if !inOwnSession(t) {
 		return
 	}
 	// Catching these also undoes an ignore that the test may have inherited.
@@ -257,9 +329,11 @@ func TestIoctlInASessionMatchesTheKernel(t *testing.T) {
 	w := newIoctlTwins(t, leader)
 	groups := func() {
 		t.Helper()
-		w.try(termios.TIOCGPGRP, 0)
-		w.try(termios.TIOCGSID, 0)
-		w.try(termios.TIOCSPGRP, pid)
+		for _, end := range []ioctlTwins{w, w.onMaster()} {
+			end.try(termios.TIOCGPGRP, 0)
+			end.try(termios.TIOCGSID, 0)
+			end.try(termios.TIOCSPGRP, pid)
+		}
 	}
 	groups()
 	w.expect(syscall.ENOTTY, termios.TIOCNOTTY, ioctlInt(0))
@@ -290,6 +364,7 @@ func TestIoctlInASessionMatchesTheKernel(t *testing.T) {
 	w.do(termios.TIOCSPGRP, job.Process.Pid)
 	w.expect(syscall.EIO, termios.TCFLSH, ioctlInt(9))
 	w.everyPtyRequest(termios.TIOCNOTTY)
+	w.onMaster().everyPtyRequest(termios.TIOCGPTN, termios.TIOCGPTPEER) // whose results are the system's own
 
 	w.do(termios.TIOCNOTTY, 0)
 	groups()

@@ -84,22 +84,32 @@ func (c *call) wait(want condition, deadline time.Time) {
 	}
 }
 
+// awaitRunning waits while the File's process is stopped, and returns what ends the
+// call. signalled says that the call itself has sent the process a signal.
+func (c *call) awaitRunning(deadline *time.Time, signalled bool) error {
+	p := c.f.proc
+	if p == nil {
+		return c.check(*deadline)
+	}
+	for c.noteStops(); p.Stopped() && !c.interrupted(); c.noteStops() {
+		if err := c.check(*deadline); err != nil {
+			return err
+		}
+		c.f.t.wait(anyChange, *deadline)
+	}
+	if c.interrupted() && (signalled || p.Stopped() || p.Killed() != 0 || p.Exited()) {
+		return syscall.EINTR
+	}
+	return c.check(*deadline)
+}
+
 // access applies the access rule to a File that has a process. It waits while
 // that process is stopped, and asks again. It is called with the lock held, and
 // releases it for a while.
 func (c *call) access(op jobctl.Op, deadline *time.Time) error {
 	f, t := c.f, c.f.t
 	for signalled := false; ; {
-		for c.noteStops(); f.proc.Stopped() && !c.interrupted(); c.noteStops() {
-			if err := c.check(*deadline); err != nil {
-				return err
-			}
-			t.wait(anyChange, *deadline)
-		}
-		if c.interrupted() && (signalled || f.proc.Stopped() || f.proc.Killed() != 0 || f.proc.Exited()) {
-			return syscall.EINTR
-		}
-		if err := c.check(*deadline); err != nil || f.pastAccessControl(op) {
+		if err := c.awaitRunning(deadline, signalled); err != nil || f.pastAccessControl(op) {
 			return err
 		}
 		jobs, tostop := t.rare.jobs, t.lflag&termios.TOSTOP != 0
@@ -165,7 +175,7 @@ func (t *Terminal) signalling() bool { return t.rare != nil && t.rare.signalling
 
 // signalProcesses gives the signals among events to the processes they are for.
 // The caller does not hold the lock.
-func (t *Terminal) signalProcesses(jobs *jobctl.Terminal, async asyncState, events []Event) {
+func (t *Terminal) signalProcesses(jobs *jobctl.Terminal, async sigioTargets, events []Event) {
 	n := 0
 	for _, e := range events {
 		if e.Kind != Signaled {
@@ -193,12 +203,7 @@ func (t *Terminal) signalProcesses(jobs *jobctl.Terminal, async asyncState, even
 // never waits for carrier, and fails with ENXIO if p has no such terminal. During
 // a disconnect the new File is cut off as the session's others are.
 func OpenControlling(p *jobctl.Process, flags OpenFlag) (*File, error) {
-	var t *Terminal
-	if p != nil {
-		if jobs := p.Terminal(); jobs != nil {
-			t, _ = jobs.Device().(*Terminal)
-		}
-	}
+	t := controllingTerminal(p)
 	if t == nil {
 		return nil, fmt.Errorf("the process has no controlling terminal: %w", syscall.ENXIO)
 	}
@@ -207,6 +212,21 @@ func OpenControlling(p *jobctl.Process, flags OpenFlag) (*File, error) {
 		return nil, err
 	}
 	return f, f.SetFlags(flags)
+}
+
+// controllingTerminal returns p's, or nil.
+func controllingTerminal(p *jobctl.Process) (t *Terminal) {
+	if p != nil {
+		if jobs := p.Terminal(); jobs != nil {
+			t, _ = jobs.Device().(*Terminal)
+		}
+	}
+	return t
+}
+
+// cannotControl reports whether f's access mode keeps it from acquiring the terminal.
+func (f *File) cannotControl() bool {
+	return f.t.dialect.ControlNeedsRead && f.desc.access&WriteOnly != 0
 }
 
 // hasSession reports whether a session owns the terminal. It may be called with
@@ -278,6 +298,9 @@ func (f *File) Acquire(steal bool) error {
 	jobs, err := f.jobRequest(termios.TIOCSCTTY)
 	if err != nil {
 		return err
+	}
+	if f.cannotControl() && f.unprivileged() && f.proc.Terminal() != jobs {
+		return fmt.Errorf("acquiring a terminal needs a file that is open for reading: %w", syscall.EPERM)
 	}
 	if err := jobs.Acquire(f.proc, steal); err != nil {
 		return err

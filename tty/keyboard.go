@@ -25,43 +25,59 @@ const (
 	echoPatience = 200 * time.Millisecond
 )
 
-// Write types p, as one paste. It waits while the input queue is full, unless
-// [Config.Overrun] is set; START and STOP act even while they wait.
+// Write types p, as one paste. What the input queue has no room for waits behind it,
+// unprocessed, up to [Dialect.Typeahead] bytes; beyond that Write itself waits. START and
+// STOP act even while they wait. With [Config.Overrun] nothing waits.
 //
 // It does not wait for a screen that is stopped or unread: past about 280 KiB
 // the echo is dropped and counted. Before that happens, a reader that has only
 // fallen behind gets 200 ms to catch up.
 func (l *Line) Write(p []byte) (int, error) {
-	t := l.t
-	t.mu.Lock()
-	defer t.unlock()
+	l.t.mu.Lock()
+	defer l.t.unlock()
+	return l.begin().write(p)
+}
+
+func (c lineCall) write(p []byte) (int, error) {
+	t := c.t
 	t.catchUp()
 	for n, looked := 0, false; ; {
-		if err := l.checkWrite(); err != nil {
+		if err := c.checkWrite(); err != nil {
 			return n, err
 		}
-		if !t.typing {
-			fed := t.feed(p[n:])
+		if t.topUp(); t.ahead == nil {
+			fed := t.feed(p[n:], true)
 			if n += fed; n == len(p) {
 				return n, nil
 			}
-			// A signal's handler may type, so it must run before the turn is taken.
-			if t.raised() || l.nonblock && fed >= feedHold {
+			if fed >= feedHold && (t.line.nonblock || t.raised() || len(p)-n <= t.typeaheadRoom()) {
 				t.breathe()
 				continue
 			}
 		}
 		if !looked || t.ld.Stopped() {
+			stopped := t.ld.Stopped()
+			if t.lookahead(p[n:]); !looked && t.inPacketMode() {
+				t.notePacketKeys(p[n:], stopped)
+			}
 			looked = true
-			t.lookahead(p[n:])
+		}
+		if !t.typing && (t.line.nonblock || len(p)-n <= t.typeaheadRoom()) {
+			if n += t.keep(p[n:]); n == len(p) {
+				return n, nil
+			}
 		}
 		switch {
-		case l.nonblock:
+		case t.line.nonblock:
 			return n, syscall.EAGAIN
+		case t.raised(): // its handler may type, so it must run before the turn is taken
+			t.breathe()
 		case t.typing:
-			t.wait(typeTurn, l.deadlines.write)
+			if err := c.wait(typeTurn, c.deadlines.write); err != nil {
+				return n, err
+			}
 		default:
-			left, err := l.typeRest(p[n:])
+			left, err := c.typeRest(p[n:])
 			if n = len(p) - left; left == 0 || err != nil {
 				return n, err
 			}
@@ -70,39 +86,40 @@ func (l *Line) Write(p []byte) (int, error) {
 	}
 }
 
-func (l *Line) checkWrite() error {
-	if err := l.check(l.deadlines.write); err != nil {
+func (c lineCall) checkWrite() error {
+	if err := c.check(c.deadlines.write); err != nil {
 		return err
 	}
-	if l.t.inputEnded {
+	if c.t.writeClosed() {
 		return io.ErrClosedPipe
 	}
 	return nil
 }
 
-// typeRest takes the turn and offers p to readers, until it is all in or has
+// typeRest takes the turn and offers p to readers, until it is all taken or has
 // raised a signal. It returns how much is left.
-func (l *Line) typeRest(p []byte) (left int, err error) {
-	t := l.t
-	t.typing, t.typed = true, p
+func (c lineCall) typeRest(p []byte) (left int, err error) {
+	t, a := c.t, c.t.waiting()
+	t.typing, a.offered = true, p
+	t.noteWaiting()
 	var giveUp time.Time
-	for len(t.typed) > 0 && !t.raised() {
-		if err = l.checkWrite(); err != nil {
+	for !t.raised() && !t.offerTaken() {
+		if err = c.checkWrite(); err != nil {
 			break
 		}
 		switch {
-		case l.nonblock:
+		case t.line.nonblock:
 			err = syscall.EAGAIN
 		case !t.echoBacklog():
 			giveUp = time.Time{}
-			t.wait(inputRoom, l.deadlines.write)
+			err = c.wait(inputRoom, c.deadlines.write)
 		case expired(giveUp):
 			t.impatient = true
 		default:
 			if giveUp.IsZero() {
 				giveUp = time.Now().Add(echoPatience)
 			}
-			t.wait(echoCaughtUp, earlier(giveUp, l.deadlines.write))
+			err = c.wait(echoCaughtUp, earlier(giveUp, c.deadlines.write))
 		}
 		if err != nil {
 			break
@@ -111,8 +128,15 @@ func (l *Line) typeRest(p []byte) (left int, err error) {
 			giveUp = time.Time{}
 		}
 	}
-	left = len(t.typed)
-	t.typing, t.typed = false, nil
+	left = len(a.offered)
+	if !t.lineClosed && (err != nil || left <= t.typeaheadRoom()) {
+		left -= t.keep(a.offered)
+	}
+	t.typing, a.offered = false, nil
+	t.noteWaiting()
+	if left == 0 {
+		return 0, nil
+	}
 	return left, err
 }
 
@@ -122,53 +146,34 @@ func (t *Terminal) raised() bool {
 	return slices.ContainsFunc(t.events, func(e Event) bool { return e.Kind == Signaled })
 }
 
-// feed gives the discipline what it can take of p, and returns how much.
-func (t *Terminal) feed(p []byte) int {
+// feed gives the discipline what it can take of p, and returns how much. If patient,
+// it stops while the screen's reader is behind.
+func (t *Terminal) feed(p []byte, patient bool) int {
 	batch := feedBatch
-	if t.rare != nil && t.rare.trace != nil {
-		batch = 1 // so that a signal is logged after its key
+	if t.rare != nil {
+		t.settleAsync() // a read may just have emptied the queue
+		if t.rare.trace != nil {
+			batch = 1 // so that a signal is logged after its key
+		}
 	}
 	n := 0
-	for n < len(p) && n < feedHold && !t.echoBacklog() {
+	for n < len(p) && n < feedHold && (!patient || !t.echoBacklog()) {
 		part := p[n:min(len(p), n+batch)]
-		taken := len(part)
+		taken, stopped := len(part), t.ld.Stopped()
 		if t.overrun {
 			t.ld.InputLossy(part)
 		} else {
 			taken = t.ld.Input(part)
 		}
-		t.collect()
+		t.collectKeys()
+		if t.inPacketMode() && t.ahead == nil { // keys that waited were noted when they were written
+			t.notePacketKeys(part[:taken], stopped)
+		}
 		if n += taken; taken < len(part) {
 			break
 		}
 	}
 	return n
-}
-
-// refill feeds what a blocked Line.Write has left, and reports whether it did.
-func (t *Terminal) refill() bool {
-	return len(t.typed) > 0 && t.worthFeeding() && t.feedTyped()
-}
-
-func (t *Terminal) feedTyped() bool {
-	n := t.feed(t.typed)
-	t.typed = t.typed[n:]
-	if t.ld.Stopped() {
-		t.lookahead(t.typed)
-	}
-	return n > 0
-}
-
-func (t *Terminal) worthFeeding() bool {
-	room := t.ld.InputRoom()
-	return t.overrun || room >= min(len(t.typed), feedWorth) || room > 0 && !t.ld.Readable()
-}
-
-// lookahead obeys START and STOP in bytes that a full queue keeps waiting.
-func (t *Terminal) lookahead(p []byte) {
-	if !t.overrun && t.ld.InputRoom() == 0 {
-		t.ld.Lookahead(p[:min(len(p), feedHold)])
-	}
 }
 
 // echoBacklog reports whether input should pause for the screen's reader. It
@@ -178,11 +183,12 @@ func (t *Terminal) echoBacklog() bool {
 		!t.ld.Stopped() && t.serialOrNil() == nil && t.ld.SentLen() > 0
 }
 
-// SendBreak delivers a break. Like Write, it waits for room.
+// SendBreak delivers a break. Like a key, it takes its turn behind input that waits,
+// unless IGNBRK or BRKINT is set: then it acts at once.
 func (l *Line) SendBreak() error { return l.SendFault(ldisc.Break, 0) }
 
-// SendFault delivers the byte c with a parity or framing error. Like Write, it
-// waits for room.
+// SendFault delivers the byte c with a parity or framing error. Like a key, it takes
+// its turn behind input that waits.
 func (l *Line) SendFault(fault ldisc.Fault, c byte) error {
 	if fault < ldisc.Break || fault > ldisc.FramingError {
 		return fmt.Errorf("there is no %v: %w", fault, syscall.EINVAL)
@@ -192,23 +198,27 @@ func (l *Line) SendFault(fault ldisc.Fault, c byte) error {
 	defer t.unlock()
 	t.catchUp()
 	for {
-		if err := l.checkWrite(); err != nil {
+		switch err := l.begin().checkWrite(); {
+		case err != nil:
 			return err
-		}
-		if t.takesInput() || fault == ldisc.Break && t.breakInterrupts() {
-			break
-		}
-		if l.nonblock {
+		case t.takesInput() || fault == ldisc.Break && t.breakInterrupts():
+			t.receiveFault(fault, c)
+			return nil
+		case t.lineWritable():
+			t.keepFault(fault, c)
+			return nil
+		case l.nonblock:
 			return syscall.EAGAIN
 		}
 		t.wait(faultRoom, l.deadlines.write)
 	}
-	t.receiveFault(fault, c)
-	return nil
 }
 
-// takesInput reports whether a key, a break or a bad byte would be taken at once.
-func (t *Terminal) takesInput() bool { return !t.typing && (t.overrun || t.ld.InputRoom() > 0) }
+// takesInput reports whether a key, a break or a bad byte would be processed at once.
+func (t *Terminal) takesInput() bool { return t.ahead == nil && (t.overrun || t.ld.InputRoom() > 0) }
+
+// lineWritable reports whether one would be processed or kept.
+func (t *Terminal) lineWritable() bool { return t.takesInput() || !t.typing && t.typeaheadRoom() > 0 }
 
 func (t *Terminal) receiveFault(fault ldisc.Fault, c byte) {
 	if t.rare != nil && t.rare.trace != nil {

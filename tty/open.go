@@ -28,7 +28,8 @@ type lifeState struct {
 // Open opens the terminal for p, or with no job control if p is nil. The first
 // open, and on Linux every open, raises DTR and RTS unless the speed is 0. It
 // waits for carrier unless CLOCAL, NonBlock or NoDelay is set. It fails with
-// EBUSY under exclusive use, and with EIO once the line is closed.
+// EBUSY under exclusive use, and with EIO once the line is closed or
+// while a [Master] has it locked.
 //
 // For a File opened without carrier or after a disconnect, see
 // [Dialect.NeedsCarrier], [Dialect.HangupCoversNewOpens] and [Dialect.ReopenReconnects].
@@ -37,11 +38,8 @@ func (t *Terminal) Open(p *jobctl.Process, flags OpenFlag) (*File, error) {
 }
 
 func (t *Terminal) openFile(p *jobctl.Process, flags OpenFlag, asDevTTY bool) (*File, error) {
-	if err := flags.check(); err != nil {
+	if err := checkOpen(p, flags); err != nil {
 		return nil, err
-	}
-	if p != nil && p.Exited() {
-		return nil, fmt.Errorf("process %d has exited: %w", p.PID(), syscall.ESRCH)
 	}
 	f := t.newFile(p)
 	if err := f.open(flags, p != nil && p.Privileged()); err != nil {
@@ -53,10 +51,20 @@ func (t *Terminal) openFile(p *jobctl.Process, flags OpenFlag, asDevTTY bool) (*
 	case p.Terminal() == t.jobs():
 		f.meetDisconnect(asDevTTY)
 	default:
-		t.jobs().Open(p, flags&NoCTTY != 0)
+		t.jobs().Open(p, flags&NoCTTY != 0 || f.cannotControl())
 		f.noteAcquired()
 	}
 	return f, nil
+}
+
+func checkOpen(p *jobctl.Process, flags OpenFlag) error {
+	if err := flags.check(); err != nil {
+		return err
+	}
+	if p != nil && p.Exited() {
+		return fmt.Errorf("process %d has exited: %w", p.PID(), syscall.ESRCH)
+	}
+	return nil
 }
 
 func (f *File) open(flags OpenFlag, privileged bool) error {
@@ -70,6 +78,8 @@ func (f *File) open(flags OpenFlag, privileged bool) error {
 			return os.ErrClosed
 		case t.lineClosed:
 			return fmt.Errorf("the line is closed: %w", syscall.EIO)
+		case t.slaveLocked():
+			return fmt.Errorf("the pty is locked (Master.SetLocked, TIOCSPTLCK): %w", syscall.EIO)
 		case t.exclusive && !privileged:
 			return fmt.Errorf("the terminal is in exclusive use: %w", syscall.EBUSY)
 		}
@@ -96,7 +106,7 @@ func (f *File) open(flags OpenFlag, privileged bool) error {
 	}
 	t.opens++
 	t.used = true
-	f.desc = &description{files: 1, generation: t.generation, flags: flags &^ NoCTTY}
+	f.desc = &description{files: 1, generation: t.generation, flags: flags & waitFlags, access: flags & accessFlags}
 	return nil
 }
 
@@ -144,7 +154,7 @@ func (f *File) Close() error {
 // discardInput leaves nothing of what was typed for the next program. A pending
 // LNEXT outlasts a flush, but not a change of ICANON.
 func (t *Terminal) discardInput() {
-	t.ld.Flush(termios.TCIFLUSH)
+	t.unreported(func() { t.ld.Flush(termios.TCIFLUSH) })
 	a := t.ld.Attr()
 	for range 2 {
 		a.Lflag ^= termios.ICANON
@@ -192,7 +202,7 @@ func (t *Terminal) lastClose() *jobctl.Terminal {
 	if r == nil {
 		return nil
 	}
-	r.async, r.pps = asyncState{}, ppsState{}
+	r.async, r.pps = asyncState{due: r.async.due}, ppsState{}
 	if r.firstAttr != nil {
 		t.changeAttr(*r.firstAttr, false)
 	}

@@ -1,9 +1,6 @@
 package tty
 
-import (
-	"strings"
-	"time"
-)
+import "time"
 
 // Readiness says which calls on one end would not block. A host builds poll and
 // select from it and from the [Ready] events of [Terminal.Watch]: watch first,
@@ -15,20 +12,13 @@ const (
 	Readable Readiness = 1 << iota // POLLIN
 	Writable                       // POLLOUT
 	Hangup                         // POLLHUP: the other end is gone
+	Failed                         // POLLERR: the File is hung up, so a write would fail
+	Priority                       // POLLPRI: in packet mode, a status is waiting
 )
 
 // String lists the bits, as in "readable|writable".
 func (r Readiness) String() string {
-	var names []string
-	for i, name := range []string{"readable", "writable", "hangup"} {
-		if r&(1<<i) != 0 {
-			names = append(names, name)
-		}
-	}
-	if names == nil {
-		return "none"
-	}
-	return strings.Join(names, "|")
+	return bitNames(uint8(r), "readable", "writable", "hangup", "failed", "priority")
 }
 
 func readiness(readable, writable, hangup bool) (r Readiness) {
@@ -65,20 +55,24 @@ func (f *File) PollFor(want Readiness, timeout time.Duration) Readiness {
 	t.mu.Lock()
 	defer t.unlock()
 	for t.catchUp(); ; t.wait(wanted, deadline) {
-		if ready := f.readiness() & (want | Hangup); ready != 0 || expired(deadline) {
+		if ready := f.readiness() & (want | Hangup | Failed); ready != 0 || expired(deadline) {
 			return ready
 		}
 	}
 }
 
 func (f *File) readiness() Readiness {
-	if f.isClosed() || f.disconnected() {
+	switch {
+	case f.isClosed():
 		return Readable | Writable | Hangup
+	case f.disconnected():
+		return Readable | Writable | Hangup | Failed
 	}
 	return f.t.fileReadiness()
 }
 
-// Poll returns the Line's readiness.
+// Poll returns the Line's readiness. After the last close it reports Hangup, and
+// Readable only while output is left.
 func (l *Line) Poll() Readiness {
 	l.t.mu.Lock()
 	defer l.t.mu.Unlock()
@@ -94,21 +88,29 @@ func (t *Terminal) lineReadiness() Readiness {
 	if t.lineClosed {
 		return Readable | Writable | Hangup
 	}
-	ended := t.screenEnded()
-	return readiness(ended || t.screenReady(), t.takesInput(), ended)
+	// A serial line has not hung up while it is still sending.
+	hangup := t.deserted() && (t.serialOrNil() == nil || t.isDrained())
+	r := readiness(t.screenReadable(), t.lineWritable(), hangup)
+	if t.packetStatus() != 0 {
+		r |= Priority
+	}
+	return r
 }
 
-// readyBits is the readiness of both ends, whether there is input below MIN, and
-// whether a serial line has drained.
-type readyBits uint8
+// readyBits is the readiness of both ends, whether there is input below MIN,
+// whether a serial line has drained, and whether the screen has ended.
+type readyBits uint16
 
 func (t *Terminal) readyBits() readyBits {
-	bits := readyBits(t.fileReadiness()) | readyBits(t.lineReadiness())<<3
+	bits := readyBits(t.fileReadiness()) | readyBits(t.lineReadiness())<<8
 	if t.ld.HasInput() {
 		bits |= 1 << 6
 	}
 	if t.isDrained() && t.serialOrNil() != nil {
 		bits |= 1 << 7
+	}
+	if t.screenEnded() {
+		bits |= 1 << 15
 	}
 	return bits
 }

@@ -56,6 +56,9 @@ var errRestart = errors.New("restart the call")
 
 func (c *call) read(p []byte) (int, error) {
 	f, t := c.f, c.f.t
+	if f.desc.access&WriteOnly != 0 {
+		return 0, f.wrongAccess("reading")
+	}
 	if f.proc != nil {
 		if err := c.access(jobctl.Read, &f.deadlines.read); err != nil {
 			return 0, err
@@ -144,8 +147,15 @@ func (c *call) readWaiting(p []byte) (int, error) {
 }
 
 // readMore lets a blocked Line.Write use the room that a read of n bytes has
-// made. Without ICANON the read goes on with what that brings.
+// made. Without ICANON the read goes on with what that brings, as far as the
+// dialect's ReadChunk allows.
 func (t *Terminal) readMore(p []byte, n int) int {
+	if !t.typing {
+		return n
+	}
+	if chunk := t.dialect.ReadChunk; chunk > 0 && int(t.ld.Effective().Min) > chunk {
+		p = p[:max(n, min(len(p), chunk))]
+	}
 	for t.refill() && n > 0 && n < len(p) && t.lflag&termios.ICANON == 0 && !t.raised() {
 		more, _ := t.ld.Take(p[n:])
 		n += more

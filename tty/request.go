@@ -38,6 +38,7 @@ func (f *File) request(r termios.Request, do func(*call) error) error {
 	defer t.unlock()
 	for {
 		t.catchUp()
+		t.topUp()
 		err := c.prepare(info)
 		if err == nil {
 			t.collect()
@@ -63,7 +64,8 @@ func (c *call) prepare(info termios.RequestInfo) error {
 			return err
 		}
 	}
-	for info.Drains && !f.t.isDrained() && !f.hungUp() && !f.isClosed() {
+	drains := info.Drains && !f.desc.master // a master would be waiting for itself
+	for drains && !f.t.isDrained() && !f.hungUp() && !f.isClosed() {
 		if err := c.waitInRequest(drained, time.Time{}); err != nil {
 			return err
 		}

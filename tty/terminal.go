@@ -49,7 +49,7 @@ type Config struct {
 	// breaks and flow control take their real time.
 	Paced bool
 	// Overrun makes input that finds the queue full meet the dialect's overflow
-	// rule, as on a real line. Without it, [Line.Write] waits.
+	// rule, as on a real line. Without it, the input waits: see [Line.Write].
 	Overrun bool
 	// AllowInject enables [File.Inject] (TIOCSTI).
 	AllowInject bool
@@ -79,13 +79,16 @@ type Terminal struct {
 	modem   termios.Modem // as set; see modemLines
 
 	waiters  *waiter
-	watchers []*watcher // replaced, never changed, so delivery needs no lock
-	events   []Event    // to deliver when the lock is released
+	watchers *watcherList
+	events   []Event // to deliver when the lock is released
 	seen     observed
 
-	// typed is what a blocked Line.Write has left. A reader that makes room
-	// feeds it in, which saves waking the writer for each queueful.
+	// ahead is the input that waits for room, and typed the first run of its bytes.
+	// A reader that makes room feeds it in, which saves waking a writer for each queueful.
+	ahead *typeahead
 	typed []byte
+	// flushedOutside counts what was discarded before or after the discipline had it.
+	flushedOutside uint64
 	// Each kind of transfer has one call at a time, so that calls do not mix.
 	typing, reading, writing bool
 	// impatient says that waiting for the screen's reader has not helped.
@@ -105,6 +108,9 @@ type rareState struct {
 	jobs       *jobctl.Terminal
 	signalling int // signals raised but not yet given to jobs
 	async      asyncState
+	packet     packetState
+	pty        *ptyState
+	vhangup    vhangupState
 	serial     *serialPort
 	hardwareState
 	console          *Console
@@ -191,6 +197,7 @@ func (t *Terminal) Dropped() ldisc.Dropped {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	d := t.ld.Dropped()
+	d.Flushed += t.flushedOutside
 	if t.rare != nil {
 		d.Output += t.rare.lostOutput
 		d.Flushed += t.rare.flushedElsewhere

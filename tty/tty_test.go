@@ -304,7 +304,7 @@ func TestNonblockingLine(t *testing.T) {
 	r := newRig(t, tty.Config{}, "raw -echo")
 	r.line.SetNonblock(true)
 	assert.Equal(t, outcome{err: syscall.EAGAIN}, readOnce(r.line))
-	assert.Equal(t, outcome{n: 4095, err: syscall.EAGAIN}, writeOnce(r.line, strings.Repeat("x", 5000)))
+	assert.Equal(t, outcome{n: 20 << 10, err: syscall.EAGAIN}, writeOnce(r.line, strings.Repeat("x", 50_000)))
 }
 
 func TestSetAttrDrainsAndFlushes(t *testing.T) {
@@ -340,7 +340,7 @@ func TestStartGetsPastAFullQueue(t *testing.T) {
 	inBubble(t, tty.Config{}, "-echo", func(r rig) {
 		r.press("\x13")
 		r.print("held")
-		r.blocks(func() outcome { return writeOnce(r.line, strings.Repeat("x\r", 5000)) })
+		r.blocks(func() outcome { return writeOnce(r.line, strings.Repeat("x\r", 50_000)) })
 		assert.Empty(r, r.screen())
 		r.blocks(func() outcome { return writeOnce(r.line, "\x11") })
 		assert.Equal(r, "held", r.screen())
@@ -350,7 +350,7 @@ func TestStartGetsPastAFullQueue(t *testing.T) {
 func TestWaitingStartOutlastsAnEarlierWritersStop(t *testing.T) {
 	inBubble(t, tty.Config{}, "raw -echo ixon", func(r rig) {
 		fill := strings.Repeat("x", 5000)
-		r.blocks(func() outcome { return writeOnce(r.line, fill+"\x13"+fill) })
+		r.blocks(func() outcome { return writeOnce(r.line, fill+"\x13"+strings.Repeat(fill, 10)) })
 		r.blocks(func() outcome { return writeOnce(r.line, "\x11") })
 		_, err := r.f.Read(make([]byte, 4000)) // makes room for the STOP, but not for the START
 		r.ok(err)

@@ -32,15 +32,15 @@ func (t *Terminal) holds(c condition) bool {
 	case hasInput:
 		return t.ld.HasInput() && !t.signalling()
 	case hasOutput:
-		return t.screenReady()
+		return t.screenReadable() || t.screenEnded()
 	case outputRoom:
 		return t.ld.Writable()
 	case inputRoom:
-		return len(t.typed) == 0 || t.worthFeeding()
+		return t.offerTaken() || t.worthFeeding()
 	case faultRoom:
-		return t.takesInput()
+		return t.lineWritable()
 	case echoCaughtUp:
-		return len(t.typed) == 0 || !t.echoBacklog()
+		return t.offerTaken() || !t.echoBacklog()
 	case drained:
 		return t.isDrained()
 	case fileReadable:

@@ -24,6 +24,9 @@ func (f *File) Write(p []byte) (int, error) {
 
 func (c *call) write(p []byte) (int, error) {
 	f, t := c.f, c.f.t
+	if f.desc.access&ReadOnly != 0 {
+		return 0, f.wrongAccess("writing")
+	}
 	if f.proc != nil {
 		if err := c.access(jobctl.Write, &f.deadlines.write); err != nil {
 			return 0, err
@@ -71,6 +74,7 @@ func (c *call) waitToWrite(want condition) error {
 	case f.returnsZero():
 		return io.ErrShortWrite
 	case f.desc.flags != 0 || f.desc.snbio:
+		f.awaitRoom()
 		return syscall.EAGAIN
 	}
 	c.wait(want, f.deadlines.write)

@@ -1,0 +1,220 @@
+package tty
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"syscall"
+	"time"
+
+	"github.com/softty/softty/jobctl"
+)
+
+// Master is one process's descriptor for the master of a pty that a [Ptmx] has made. It
+// is the terminal's [Line] as a guest sees it: it can be duplicated, its process's
+// signals interrupt it, it takes ioctls, and closing the last one hangs the terminal up.
+//
+// The typed forms of the requests that it does not have itself are on [Master.Terminal]
+// and its Line.
+type Master struct {
+	f *File // for the process, the deadlines, and the requests that both ends share
+}
+
+// masterState is what a pty's Masters share.
+type masterState struct {
+	stopped   bool // by its own TCOOFF
+	exclusive bool // it only reads back, since a master cannot be opened twice
+	hungUp    bool // by its own TIOCVHANGUP
+	sigio     sigio
+	seenLen   int // of the output that could be read
+}
+
+// Terminal returns the terminal that m is the master of.
+func (m *Master) Terminal() *Terminal { return m.f.t }
+
+func (m *Master) pty() *ptyState { return m.f.t.rare.pty }
+
+// Number returns the N of the slave's name, /dev/pts/N (TIOCGPTN).
+func (m *Master) Number() int { return m.pty().number }
+
+// Read is [Line.Read], except that it fails with EIO where that returns io.EOF, as on
+// Linux, and with EINTR when its process catches a signal.
+func (m *Master) Read(p []byte) (int, error) {
+	t, c := m.f.t, m.f.begin()
+	t.mu.Lock()
+	defer t.unlock()
+	if m.f.desc.access&WriteOnly != 0 {
+		return 0, m.f.wrongAccess("reading")
+	}
+	for {
+		if err := c.awaitRunning(&m.f.deadlines.read, false); err != nil {
+			return 0, err
+		}
+		if m.pty().hungUp {
+			return 0, io.EOF
+		}
+		switch n, err := m.lineCall(&c).read(p); {
+		case errors.Is(err, io.EOF):
+			return 0, errSlaveClosed
+		case !errors.Is(err, errRestart):
+			return n, err
+		}
+	}
+}
+
+var errSlaveClosed = fmt.Errorf("the pty's slave has been closed: %w", syscall.EIO)
+
+// Write is [Line.Write], except that a signal which its process catches ends it with EINTR.
+func (m *Master) Write(p []byte) (int, error) {
+	t, c := m.f.t, m.f.begin()
+	t.mu.Lock()
+	defer t.unlock()
+	if m.f.desc.access&ReadOnly != 0 {
+		return 0, m.f.wrongAccess("writing")
+	}
+	for n := 0; ; {
+		more, err := m.write(&c, p[n:])
+		if errors.Is(err, syscall.EAGAIN) {
+			m.f.awaitRoom()
+		}
+		if n += more; !errors.Is(err, errRestart) {
+			return n, err
+		}
+	}
+}
+
+func (m *Master) write(c *call, p []byte) (int, error) {
+	if err := c.awaitRunning(&m.f.deadlines.write, false); err != nil {
+		return 0, err
+	}
+	switch pty, line := m.pty(), m.lineCall(c); {
+	case pty.hungUp:
+		return 0, syscall.EIO
+	case !pty.stopped || len(p) == 0 || m.f.t.lineClosed:
+		return line.write(p)
+	case m.f.t.line.nonblock:
+		return 0, syscall.EAGAIN
+	default:
+		return 0, cmp.Or(line.wait(anyChange, m.f.deadlines.write), errRestart)
+	}
+}
+
+func (m *Master) lineCall(c *call) lineCall { return lineCall{m.f.t, &m.f.deadlines, c} }
+
+// Poll is [Line.Poll].
+func (m *Master) Poll() Readiness {
+	m.f.t.mu.Lock()
+	defer m.f.t.mu.Unlock()
+	if m.f.isClosed() {
+		return Readable | Writable | Hangup
+	}
+	return m.f.t.masterReadiness()
+}
+
+func (t *Terminal) masterReadiness() Readiness {
+	switch pty := t.rare.pty; {
+	case pty.hungUp:
+		return Readable | Writable | Hangup | Failed
+	case pty.stopped:
+		return t.lineReadiness() &^ Writable
+	}
+	return t.lineReadiness()
+}
+
+// Dup returns another descriptor for the master, held by p, as dup and fork make.
+func (m *Master) Dup(p *jobctl.Process) (*Master, error) {
+	f, err := m.f.Dup(p)
+	if err != nil {
+		return nil, err
+	}
+	return &Master{f}, nil
+}
+
+// Close closes the descriptor and releases its blocked calls. Closing the last one is
+// [Line.Close].
+func (m *Master) Close() error {
+	f, t := m.f, m.f.t
+	t.mu.Lock()
+	if f.closed {
+		t.mu.Unlock()
+		return os.ErrClosed
+	}
+	f.closed = true
+	t.wakeAll()
+	if f.desc.files--; f.desc.files == 0 {
+		t.closeLine()
+	}
+	t.unlock()
+	f.unwatch()
+	return nil
+}
+
+// hangUpMaster cuts the Masters off. The slave notices nothing until they are closed.
+func (t *Terminal) hangUpMaster() {
+	pty := t.rare.pty
+	pty.hungUp, pty.sigio = true, sigio{}
+	t.emit(Event{Kind: Ready})
+	t.wakeAll()
+}
+
+// Flags returns NonBlock as it is now, and ReadOnly and WriteOnly.
+func (m *Master) Flags() (flags OpenFlag, err error) {
+	err = m.f.local(func() {
+		if flags = m.f.desc.access; m.f.t.line.nonblock {
+			flags |= NonBlock
+		}
+	})
+	return flags, err
+}
+
+// SetFlags turns NonBlock on or off, as fcntl does; NoDelay means the same. It is the
+// switch that [Line.SetNonblock] sets.
+func (m *Master) SetFlags(flags OpenFlag) error {
+	if err := flags.check(); err != nil {
+		return err
+	}
+	return m.setNonblock(flags&waitFlags != 0)
+}
+
+func (m *Master) setNonblock(on bool) error { return m.f.local(func() { m.f.t.line.nonblock = on }) }
+
+// CloseOnExec is [File.CloseOnExec].
+func (m *Master) CloseOnExec() (bool, error) { return m.f.CloseOnExec() }
+
+// SetCloseOnExec is [File.SetCloseOnExec].
+func (m *Master) SetCloseOnExec(on bool) error { return m.f.SetCloseOnExec(on) }
+
+// SetDeadline sets both deadlines of this descriptor, as on a net.Conn.
+func (m *Master) SetDeadline(at time.Time) error { return m.f.SetDeadline(at) }
+
+// SetReadDeadline makes blocked and later reads fail from that time on.
+func (m *Master) SetReadDeadline(at time.Time) error { return m.f.SetReadDeadline(at) }
+
+// SetWriteDeadline makes blocked and later writes fail from that time on.
+func (m *Master) SetWriteDeadline(at time.Time) error { return m.f.SetWriteDeadline(at) }
+
+// Async reports whether SIGIO is on.
+func (m *Master) Async() (bool, error) { return m.f.Async() }
+
+// SetAsync turns SIGIO on or off (FIOASYNC). It comes when output arrives, and when a
+// Write that failed with EAGAIN can go on. Unless an owner is set, the caller gets it.
+func (m *Master) SetAsync(on bool) error { return m.f.SetAsync(on) }
+
+// Owner is [File.Owner].
+func (m *Master) Owner() (jobctl.PID, error) { return m.f.Owner() }
+
+// SetOwner is [File.SetOwner].
+func (m *Master) SetOwner(pid jobctl.PID) error { return m.f.SetOwner(pid) }
+
+func (t *Terminal) settleMasterSIGIO() {
+	pty := t.rare.pty
+	was := pty.seenLen
+	if pty.seenLen = t.screenLen(); t.serialOrNil() == nil && !t.ld.Stopped() {
+		pty.seenLen += t.ld.OutputLen()
+	}
+	if pty.sigio.on {
+		t.settleSIGIO(&pty.sigio, pty.seenLen > was, t.masterReadiness())
+	}
+}

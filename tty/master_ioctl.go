@@ -1,0 +1,190 @@
+package tty
+
+import (
+	"fmt"
+	"syscall"
+
+	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/termios"
+)
+
+// Ioctl is [File.Ioctl] for a master. The settings, the window size and job control are
+// the slave's. The queues are the master's own, so its input is the slave's output, and
+// no request waits for a drain.
+//
+// peer is nil except after TIOCGPTPEER, which opens the slave. The host then puts it in
+// the guest's descriptor table, and makes that descriptor the ioctl's result.
+func (m *Master) Ioctl(number uint32, arg []byte) (peer *File, err error) {
+	f, abi := m.f, m.f.t.dialect.ABI
+	info, known := abi.Lookup(number)
+	if !known || len(arg) < info.Size {
+		return nil, f.Ioctl(number, arg) // which says what is wrong
+	}
+	r, a := info.Request, argument{arg[:info.Size], abi.ByteOrder()}
+	switch r {
+	case termios.TIOCGPTPEER:
+		return m.openPeerWithBits(a.int())
+	case termios.TIOCGPTN:
+		err = m.getInt(a, m.Number)
+	case termios.TIOCGPTLCK:
+		err = getBool(a, m.Locked)
+	case termios.TIOCSPTLCK:
+		err = m.SetLocked(a.int() != 0)
+	case termios.TIOCGPKT:
+		err = getBool(a, func() (bool, error) { return query(f, r, f.t.inPacketMode) })
+	case termios.TIOCPKT:
+		err = m.apply(func() { f.t.setPacketMode(a.int() != 0) })
+	case termios.TIOCSIG:
+		err = m.request(func() error { return f.t.signalFromLine(a.int()) })
+
+	case termios.FIONREAD:
+		err = m.getInt(a, f.t.buffered)
+	case termios.TIOCOUTQ: // what a master has written counts as sent
+		err = m.getInt(a, func() int { return 0 })
+	case termios.TIOCSETD:
+		err = m.request(func() error { return abi.Apply(r, new(termios.Termios), arg) })
+	case termios.TCFLSH:
+		err = choose(f, unchecked, r, a.int(), m.flush, termios.TCIFLUSH, termios.TCOFLUSH, termios.TCIOFLUSH)
+	case termios.TIOCFLUSH:
+		err = choose(f, unchecked, r, a.int(), m.flush, termios.TCIOFLUSH, termios.TCIFLUSH, termios.TCOFLUSH, termios.TCIOFLUSH)
+	case termios.TCXONC:
+		err = choose(f, unchecked, r, a.int(), m.flow, termios.TCOOFF, termios.TCOON, termios.TCIOFF, termios.TCION)
+	case termios.TIOCSTOP:
+		err = m.flow(termios.TCOOFF)
+	case termios.TIOCSTART:
+		err = m.flow(termios.TCOON)
+	case termios.TCSBRK, termios.TCSBRKP, termios.TIOCSBRK, termios.TIOCCBRK:
+		err = m.apply(func() {})
+	case termios.FIONBIO:
+		err = m.setNonblock(a.int() != 0)
+	case termios.TIOCEXCL, termios.TIOCNXCL:
+		err = m.apply(func() { m.pty().exclusive = r == termios.TIOCEXCL })
+	case termios.TIOCGEXCL:
+		err = getBool(a, func() (bool, error) { return query(f, r, func() bool { return m.pty().exclusive }) })
+
+	case termios.TIOCGPGRP:
+		err = getInt(a, m.Foreground)
+	case termios.TIOCGSID:
+		err = getInt(a, m.Session)
+	case termios.TIOCNOTTY, termios.TIOCMGET, termios.TIOCMSET, termios.TIOCMBIS, termios.TIOCMBIC,
+		termios.TIOCMIWAIT, termios.TIOCSDTR, termios.TIOCCDTR, termios.TIOCGSERIAL, termios.TIOCSSERIAL,
+		termios.TIOCGRS485, termios.TIOCSRS485, termios.TIOCGICOUNT, termios.TIOCSERGETLSR:
+		err = f.refuse(fmt.Errorf("%v is not for a pty's master: %w", r, abi.ErrUnknown()))
+	default:
+		err = f.Ioctl(number, arg)
+	}
+	return nil, err
+}
+
+// unchecked stands for the requests on the master's own state. A master is nobody's
+// controlling terminal, so job control lets them all through.
+const unchecked = termios.TIOCGPTN
+
+func (m *Master) request(do func() error) error {
+	return m.f.request(unchecked, func(*call) error { return do() })
+}
+
+func (m *Master) apply(do func()) error { return m.f.apply(unchecked, do) }
+
+func (m *Master) getInt(a argument, get func() int) error {
+	return getInt(a, func() (int, error) { return query(m.f, unchecked, get) })
+}
+
+// Locked reports whether opening the slave fails (TIOCGPTLCK).
+func (m *Master) Locked() (bool, error) {
+	return query(m.f, unchecked, func() bool { return m.pty().locked })
+}
+
+// SetLocked forbids or allows opening the slave (TIOCSPTLCK). SetLocked(false) is unlockpt.
+func (m *Master) SetLocked(on bool) error { return m.apply(func() { m.pty().locked = on }) }
+
+// OpenPeer opens the slave for m's process (TIOCGPTPEER), as [Ptmx.OpenSlave] does.
+func (m *Master) OpenPeer(flags OpenFlag) (*File, error) {
+	if err := m.apply(func() {}); err != nil {
+		return nil, err
+	}
+	return m.f.t.Open(m.f.proc, flags)
+}
+
+// Linux's generic open flags, which are TIOCGPTPEER's argument.
+const (
+	linuxAccessMode  = 0o3
+	linuxNoCTTY      = 0o400
+	linuxNonBlock    = 0o4000
+	linuxCloseOnExec = 0o2000000
+)
+
+func (m *Master) openPeerWithBits(bits int32) (*File, error) {
+	flags := [...]OpenFlag{ReadOnly, WriteOnly, 0, ReadOnly | WriteOnly}[bits&linuxAccessMode]
+	if bits&linuxNoCTTY != 0 {
+		flags |= NoCTTY
+	}
+	if bits&linuxNonBlock != 0 {
+		flags |= NonBlock
+	}
+	f, err := m.OpenPeer(flags)
+	if err == nil {
+		f.cloexec = bits&linuxCloseOnExec != 0 // nobody else has f yet
+	}
+	return f, err
+}
+
+// Foreground returns the slave's foreground process group (TIOCGPGRP), or on Linux 0 if
+// no session owns it. Any process may ask.
+func (m *Master) Foreground() (jobctl.PID, error) {
+	jobs, err := m.f.jobRequest(termios.TIOCGPGRP)
+	if err != nil {
+		return 0, err
+	}
+	return jobs.Foreground(nil)
+}
+
+// Session returns the session that the slave controls (TIOCGSID). Any process may ask.
+func (m *Master) Session() (jobctl.PID, error) {
+	jobs, err := m.f.jobRequest(termios.TIOCGSID)
+	if err != nil {
+		return 0, err
+	}
+	return jobs.Session(nil)
+}
+
+func (m *Master) flush(q termios.Queue) error {
+	return m.request(func() error { return m.f.t.flushLine(q) })
+}
+
+// flow is tcflow from the master's end: it holds the master's own writes, or types ^S or ^Q.
+func (m *Master) flow(action termios.Flow) error {
+	t, pty := m.f.t, m.pty()
+	return m.apply(func() {
+		switch {
+		case action == termios.TCOOFF || action == termios.TCOON:
+			pty.stopped = action == termios.TCOOFF
+			t.emit(Event{Kind: Ready})
+			t.wakeAll()
+		case pty.stopped || t.writeClosed():
+		case action == termios.TCIOFF:
+			t.typeIfRoom(usualStop)
+		default:
+			t.typeIfRoom(usualStart)
+		}
+	})
+}
+
+// typeIfRoom types a flow key without waiting. One that finds no room still acts.
+func (t *Terminal) typeIfRoom(c byte) {
+	key := []byte{c}
+	if t.takesInput() {
+		t.feed(key, false)
+	} else if t.lookahead(key); !t.typing {
+		t.keep(key)
+	}
+}
+
+// masterOnly refuses a master's request on a slave.
+func (f *File) masterOnly(r termios.Request) error {
+	errno := f.t.dialect.ABI.ErrUnknown()
+	if r == termios.TIOCGPTPEER {
+		errno = syscall.EIO
+	}
+	return f.refuse(fmt.Errorf("%v is for a pty's master: %w", r, errno))
+}

@@ -1,0 +1,204 @@
+package tty
+
+import (
+	"bytes"
+	"slices"
+	"sync"
+
+	"github.com/softty/softty/internal/queue"
+	"github.com/softty/softty/ldisc"
+	"github.com/softty/softty/termios"
+)
+
+// typeahead is the input that waits, unprocessed, behind a full input queue. A
+// terminal has one only while something waits.
+//
+//	[ kept, with faults between its bytes ][ offered               ]
+//	|<------------ taken: Dialect.Typeahead ---------->|
+//
+// A blocked write's bytes stay in its caller's buffer, and readers feed them from
+// there. Those that would fit count as taken, so a flush discards them, but they are
+// copied only when the write returns.
+type typeahead struct {
+	kept    queue.Queue // from writes that have returned
+	faults  []keptFault
+	fed     uint64 // how many kept bytes have gone in
+	offered []byte
+	ending  bool // CloseWrite comes after it all
+}
+
+type keptFault struct {
+	after uint64 // the value of fed at which its turn comes
+	fault ldisc.Fault
+	c     byte
+}
+
+var typeaheadPool = sync.Pool{New: func() any { return &typeahead{kept: queue.Queue{Secret: true}} }}
+
+// keptLen counts the kept bytes and faults.
+func (a *typeahead) keptLen() int {
+	if a == nil {
+		return 0
+	}
+	return a.kept.Len() + len(a.faults)
+}
+
+// typeaheadRoom returns how many more bytes and faults can be kept.
+func (t *Terminal) typeaheadRoom() int { return max(0, t.dialect.Typeahead-t.ahead.keptLen()) }
+
+// waiting returns t.ahead, making it if need be. Call noteWaiting after a change.
+func (t *Terminal) waiting() *typeahead {
+	if t.ahead == nil {
+		t.ahead = typeaheadPool.Get().(*typeahead)
+	}
+	return t.ahead
+}
+
+// noteWaiting brings t.typed up to date, and lets go of an empty typeahead.
+func (t *Terminal) noteWaiting() {
+	a := t.ahead
+	if t.typed = a.kept.Bytes(); len(t.typed) == 0 {
+		t.typed = a.offered
+	}
+	if t.typing || a.keptLen() > 0 {
+		return
+	}
+	ending := a.ending
+	*a = typeahead{kept: a.kept}
+	t.ahead, t.typed = nil, nil
+	typeaheadPool.Put(a)
+	if ending {
+		t.endInput()
+	}
+}
+
+// keep takes as much of p as there is room for, and returns how much. While input
+// pauses for the screen's reader it takes none, so that the writer does the waiting.
+func (t *Terminal) keep(p []byte) int {
+	n := min(len(p), t.typeaheadRoom())
+	if n == 0 || t.echoBacklog() {
+		return 0
+	}
+	t.waiting().kept.Append(p[:n])
+	t.noteWaiting()
+	return n
+}
+
+func (t *Terminal) keepFault(fault ldisc.Fault, c byte) {
+	a := t.waiting()
+	a.faults = append(a.faults, keptFault{a.fed + uint64(a.kept.Len()), fault, c})
+	t.noteWaiting()
+}
+
+// offerTaken reports whether the blocked write can return.
+func (t *Terminal) offerTaken() bool {
+	n := len(t.ahead.offered)
+	return n == 0 || n <= t.typeaheadRoom() && !t.echoBacklog()
+}
+
+// discardTypeahead follows a flush of the input queue.
+func (t *Terminal) discardTypeahead() {
+	a := t.ahead
+	taken := min(len(a.offered), t.typeaheadRoom())
+	t.flushedOutside += uint64(a.keptLen() + taken)
+	a.kept.Truncate(0)
+	a.faults, a.offered = nil, a.offered[taken:]
+	t.noteWaiting()
+}
+
+// refill feeds the input that waits, if that is worth while, and reports whether it did.
+func (t *Terminal) refill() bool { return t.ahead != nil && t.worthFeeding() && t.feedTyped() }
+
+// worthFeeding lets room build up for a blocked write, so that it goes in in large pieces.
+func (t *Terminal) worthFeeding() bool {
+	room := t.ld.InputRoom()
+	return t.overrun || room >= feedWorth || room > 0 && (room >= len(t.ahead.offered) || !t.ld.Readable())
+}
+
+// topUp uses what room there is, for a call that could tell the difference.
+func (t *Terminal) topUp() {
+	if t.ahead != nil && !t.lineClosed {
+		t.feedTyped()
+	}
+}
+
+// settleTypeahead feeds kept input, which has no writer to do so.
+func (t *Terminal) settleTypeahead() {
+	for t.ahead.keptLen() > 0 && !t.lineClosed && t.refill() {
+		if r := t.relay(); r != nil {
+			r.settle()
+		}
+	}
+}
+
+// feedTyped feeds the input that waits, and reports whether any went in.
+func (t *Terminal) feedTyped() bool {
+	if t.collect(); t.ahead == nil { // a flush may have been waiting to be seen
+		return false
+	}
+	a := t.ahead
+	moved := a.keptLen() > 0 && t.feedKept()
+	if a.keptLen() == 0 && len(a.offered) > 0 {
+		n := t.feed(a.offered, true)
+		a.offered, moved = a.offered[n:], moved || n > 0
+	}
+	if t.ld.Stopped() {
+		t.lookahead(a.offered)
+	}
+	t.noteWaiting()
+	return moved
+}
+
+func (t *Terminal) feedKept() (moved bool) {
+	for a := t.ahead; ; moved = true {
+		run := a.kept.Bytes()
+		if len(a.faults) > 0 {
+			run = run[:a.faults[0].after-a.fed]
+		}
+		n := t.feed(run, t.typing) // only a blocked write can time the screen's reader
+		a.kept.Skip(n)
+		a.fed += uint64(n)
+		if n < len(run) || len(a.faults) == 0 || t.ld.InputRoom() == 0 {
+			return moved || n > 0
+		}
+		next := a.faults[0]
+		a.faults = a.faults[1:]
+		t.receiveFault(next.fault, next.c)
+		t.collectKeys()
+	}
+}
+
+// lookahead obeys START and STOP in p, which a full queue keeps waiting behind the
+// kept bytes. Those had their look when they were written, and get another only if
+// output is stopped.
+func (t *Terminal) lookahead(p []byte) {
+	if t.overrun || t.ld.InputRoom() > 0 {
+		return
+	}
+	var kept []byte
+	if t.ahead != nil {
+		kept = t.ahead.kept.Bytes()
+	}
+	switch p = p[:min(len(p), feedHold)]; {
+	case len(kept) == 0:
+		t.ld.Lookahead(p)
+	case len(p) == 0:
+		t.ld.Lookahead(kept)
+	case t.holdsFlowChar(p) || t.ld.Stopped() && t.holdsFlowChar(kept):
+		all := slices.Concat(kept, p) // the discipline must see them in one piece
+		t.ld.Lookahead(all)
+		clear(all)
+	}
+}
+
+// holdsFlowChar reports whether p may hold a START or STOP that acts.
+func (t *Terminal) holdsFlowChar(p []byte) bool {
+	on := t.ld.Effective()
+	// A disabled character counts as NUL: see ldisc.Dialect.LookaheadTakesNUL.
+	start, stop := max(on.Cc[termios.VSTART], 0), max(on.Cc[termios.VSTOP], 0)
+	return on.Iflag&termios.IXON != 0 && (holdsChar(p, start) || holdsChar(p, stop))
+}
+
+func holdsChar(p []byte, c termios.Char) bool {
+	return c != termios.Disabled && bytes.IndexByte(p, byte(c)) >= 0
+}

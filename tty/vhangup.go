@@ -1,0 +1,81 @@
+package tty
+
+import (
+	"fmt"
+	"os"
+	"syscall"
+
+	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/termios"
+)
+
+// vhangupState remembers the hangups that were asked for, which nothing undoes.
+type vhangupState struct {
+	generation uint32 // the first one after the latest
+}
+
+func (f *File) wasVhungUp() bool {
+	return f.t.rare != nil && f.desc.generation < f.t.rare.vhangup.generation
+}
+
+// Vhangup cuts off every File that is open now, for good, and leaves the line as it
+// is. login does this so that no earlier user can listen in on the next.
+//
+// As at a loss of carrier, unread input and unsent output are discarded and the session
+// leader gets SIGHUP. The settings go back to the dialect's first ones. Files that are
+// opened afterwards work.
+func (t *Terminal) Vhangup() error {
+	t.mu.Lock()
+	defer t.unlock()
+	if t.lineClosed {
+		return os.ErrClosed
+	}
+	t.catchUp()
+	t.vhangup()
+	return nil
+}
+
+// Vhangup is [Terminal.Vhangup] for a process (TIOCVHANGUP), and cuts off f too. It
+// fails with EPERM unless the process is privileged.
+func (f *File) Vhangup() error {
+	denied := f.unprivileged()
+	return f.request(termios.TIOCVHANGUP, func(*call) error {
+		switch {
+		case denied:
+			return errVhangupDenied
+		case f.desc.master:
+			f.t.hangUpMaster()
+		case !f.t.lineClosed:
+			f.t.vhangup()
+		}
+		return nil
+	})
+}
+
+// VhangupControlling is the system call vhangup: [Terminal.Vhangup] on p's controlling
+// terminal. It fails with EPERM unless p is privileged, and does nothing if p has none.
+func VhangupControlling(p *jobctl.Process) error {
+	if p == nil || !p.Privileged() {
+		return errVhangupDenied
+	}
+	if t := controllingTerminal(p); t != nil {
+		_ = t.Vhangup() // a closed line has hung up already
+	}
+	return nil
+}
+
+var errVhangupDenied = fmt.Errorf("hanging a terminal up needs privilege: %w", syscall.EPERM)
+
+func (t *Terminal) vhangup() {
+	t.unreported(t.disconnectFiles)
+	r := t.rarely()
+	r.vhangup.generation = t.generation
+	if t.opens > 0 || t.hasSession() {
+		t.raise(jobctl.SIGHUP)
+	}
+	first := t.dialect.Initial
+	if r.firstAttr != nil {
+		first = *r.firstAttr
+	}
+	t.changeAttr(first, false)
+}
