@@ -38,3 +38,19 @@ func BenchmarkWrapped(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkPair reports softty pair's throughput and round trip, as ratios to socat's.
+func BenchmarkPair(b *testing.B) {
+	for _, intercept := range []bool{false, true} {
+		for name, load := range map[string]func(bool) (float64, float64, error){"bytes/s": PairThroughput, "ns/trip": PairRoundTrip} {
+			b.Run(fmt.Sprint(name, "/intercept=", intercept), func(b *testing.B) {
+				for b.Loop() {
+					ours, socat, err := load(intercept)
+					require.NoError(b, err)
+					b.ReportMetric(ours, name)
+					b.ReportMetric(ours/socat, "ratio")
+				}
+			})
+		}
+	}
+}
