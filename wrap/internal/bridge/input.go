@@ -92,7 +92,7 @@ func (b *Bridge) confirm(sent int) {
 	switch {
 	case b.in.switched:
 		b.awaitArrival(switchPatience)
-	case echoes || sent >= confirmFrom:
+	case echoes || sent >= confirmFrom && !b.dev.on:
 		b.awaitArrival(keyPatience)
 	}
 }
