@@ -13,6 +13,9 @@ const (
 	// maxRounds is how many batches a call carries before it leaves the rest to the
 	// goroutine. Two ends that echo never finish.
 	maxRounds = 64
+	// arrivalLimit is how much a receiver keeps behind its full input queue, as typeahead.
+	// With the reserve, that stays within what the discipline's Lookahead remembers.
+	arrivalLimit, arrivalReserve = 60 << 10, 4 << 10
 	// maxLineChanges is how many changes wait for the goroutine before pulses are merged.
 	maxLineChanges = 1024
 )
@@ -295,17 +298,35 @@ func (c *Cable) arrive(w *wire, p []byte, fault ldisc.Fault) {
 	if fault != 0 {
 		t.countFault(fault)
 	}
-	if !c.overrun {
-		t.queueArrivals(p, fault)
-		return
-	}
 	before := t.ld.Dropped().Input
-	if fault == 0 {
-		t.ld.InputLossy(p)
-	} else {
+	switch {
+	case fault != 0 && (c.overrun || t.takesInput()):
 		t.receiveFault(fault, p[0])
+		t.collectKeys()
+	case fault != 0:
+		t.keepFault(fault, p[0])
+	case c.overrun:
+		t.ld.InputLossy(p)
+	default:
+		t.keepArrivals(p)
 	}
-	w.stats.Overrun += t.ld.Dropped().Input - before
+	if c.overrun || t.overrun {
+		w.stats.Overrun += t.ld.Dropped().Input - before
+	}
+}
+
+func (t *Terminal) arrivalRoom() int { return arrivalLimit - t.ahead.keptLen() }
+
+// keepArrivals feeds what the input queue has room for, and keeps the rest.
+func (t *Terminal) keepArrivals(p []byte) {
+	if t.topUp(); t.ahead == nil {
+		p = p[t.feed(p, false):]
+	}
+	if len(p) > 0 {
+		t.lookahead(p)
+		t.waiting().kept.Append(p)
+		t.noteWaiting()
+	}
 }
 
 // receiveLines takes the far end's DTR and RTS.

@@ -36,11 +36,8 @@ func (t *Terminal) logOnCable(text string) {
 	}
 }
 
-// noteOnCable does what an event means for the terminal's cable.
+// noteOnCable adds an event to the trace of the terminal's cable.
 func (t *Terminal) noteOnCable(e Event) {
-	if e.Kind == InputFlushed {
-		t.discardArrivals()
-	}
 	w := t.wireOrNil()
 	if w == nil || t.rare.serial.cable.trace == nil {
 		return

@@ -157,11 +157,8 @@ func (t *Terminal) collectEvents(flushTypeahead bool) bool {
 // whenever the lock is about to be released.
 func (t *Terminal) settle() {
 	t.collect()
-	if t.rare != nil {
-		t.admitArrivals()
-		if r := t.rare.relay; r != nil {
-			r.settle()
-		}
+	if r := t.relay(); r != nil {
+		r.settle()
 	}
 	if t.ahead != nil {
 		t.settleTypeahead()

@@ -93,7 +93,7 @@ func (t *Terminal) recall() {
 func (r *relayEnd) settle() {
 	t := r.t
 	for first := true; ; first = false {
-		fed := !t.lineClosed && (first || !t.raised()) && (t.refill() || t.admitArrivals())
+		fed := !t.lineClosed && (first || !t.raised()) && t.refill()
 		if happened := t.collect(); !first && !fed && !happened {
 			return
 		}
@@ -204,6 +204,12 @@ func (r *relayEnd) Refill() {
 
 func (r *relayEnd) Crowded() bool {
 	return len(r.t.typed) > 0 || r.t.ld.Throttled() || r.t.ld.InputRoom() == 0
+}
+
+func (r *relayEnd) Backlogged() bool { return len(r.t.typed) > 0 }
+
+func (r *relayEnd) AwaitsReads() bool {
+	return r.t.lflag&termios.ICANON != 0 || r.t.inputEnded || r.Lent() < r.t.ld.InputLen() || r.Crowded()
 }
 
 func (r *relayEnd) Disconnected() bool { return r.file.isClosed() || r.file.disconnected() }

@@ -15,7 +15,6 @@ type hardwareState struct {
 	modemWaits map[*termios.Modem]bool // each gathers the lines that change
 	counts     *Counts                 // all but the traffic; nil until there is one
 	uart       *uart                   // nil until TIOCSSERIAL
-	arrived    *arrivals               // nil until a cable brings some
 }
 
 // uart is Linux's struct serial_struct.

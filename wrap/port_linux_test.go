@@ -220,3 +220,23 @@ func TestLinks(t *testing.T) {
 	assert.Equal(t, []string{path("dangling"), path("folder"), path("other"), path("taken")}, left)
 	assert.ErrorIs(t, port.Link(path("late")), os.ErrClosed)
 }
+
+// A fast reader is given more than the kernel's queue shows.
+func TestABacklogSurvivesASwitchOfModeButNotAFlush(t *testing.T) {
+	for _, intercept := range []bool{false, true} {
+		a, b := serialTerminal(t, false), serialTerminal(t, false)
+		first, second := openPort(t, a), openPort(t, b)
+		join(t, a, b)
+		assert.Empty(t, onPorts(t, intercept, `seq 100001 108000 >$1`, first)())
+		assert.Empty(t, onPorts(t, intercept, `head -c 7000 $1 >/dev/null; stty -F $1 icanon`, second)())
+		assert.NotZero(t, b.Attr().Lflag&termios.ICANON)
+		assert.Equal(t, "same\n", onPorts(t, intercept, `
+test "$(head -c 49000 $1)" = "$(seq 101001 108000)" && echo same; stty -F $1 -icanon`, second)())
+
+		assert.Empty(t, onPorts(t, intercept, `seq 100001 108000 >$1; head -c 7000 $2 >/dev/null`, first, second)())
+		f, err := b.Open(nil, 0)
+		require.NoError(t, err)
+		require.NoError(t, f.Flush(termios.TCIFLUSH))
+		assert.Equal(t, "new\n", onPorts(t, intercept, `echo new >$1; head -c 4 $2`, first, second)())
+	}
+}

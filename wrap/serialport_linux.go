@@ -51,7 +51,7 @@ func (l *lasting) follow() {
 	if l.switching && !l.bridge.Closed() {
 		l.switching = !l.bridge.SetVisible(l.filters == 0)
 	}
-	l.bridge.SetCarrierCounts(l.filters > 0)
+	l.bridge.SetLasting(l.filters > 0)
 }
 
 // addFilters counts the interceptors that come and go.

@@ -86,6 +86,10 @@ type Terminal interface {
 	InputEnded() bool
 	// Crowded reports whether the line waits for input to be read.
 	Crowded() bool
+	// Backlogged reports whether input waits behind the queue.
+	Backlogged() bool
+	// AwaitsReads reports whether a read by the program would let anything else happen.
+	AwaitsReads() bool
 	// Refill lets the line use the room that there is. Otherwise it waits for plenty.
 	Refill()
 	// Disconnected reports whether the Relay has been hung up or closed.

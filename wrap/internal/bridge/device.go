@@ -6,7 +6,7 @@ type device struct {
 	inUse bool
 	uses  []Use // taken from the pty, but not yet acted on
 
-	carrierRule, carrierCounts bool // see SetCarrierCounts
+	lasting, carrierCounts bool // see SetLasting
 }
 
 // BecomeDevice makes the programs' opens and closes count. None has the pty open.
@@ -15,15 +15,18 @@ func (b *Bridge) BecomeDevice() {
 	b.term.AwaitOpen()
 }
 
-// SetCarrierCounts says whether losing carrier hangs up the programs that have the device
-// open. Once it has been called, that never happens while there are none.
-func (b *Bridge) SetCarrierCounts(counts bool) {
-	b.dev.carrierRule, b.dev.carrierCounts = true, counts
+// SetLasting is for a device that outlives its programs. Losing carrier hangs them up
+// only if carrierCounts, and never does anything while there are none.
+func (b *Bridge) SetLasting(carrierCounts bool) {
+	first := !b.dev.lasting
+	if b.dev.lasting, b.dev.carrierCounts = true, carrierCounts; first {
+		_ = b.back.install() // it worked at the start, on the same descriptor
+	}
 	b.setInUse(b.dev.inUse)
 }
 
 func (b *Bridge) setInUse(inUse bool) {
-	if b.dev.inUse = inUse; b.dev.carrierRule {
+	if b.dev.inUse = inUse; b.dev.lasting {
 		b.term.IgnoreCarrier(!inUse || !b.dev.carrierCounts)
 	}
 }

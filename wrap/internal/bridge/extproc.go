@@ -77,7 +77,9 @@ func (e *extproc) install() error {
 func (e *extproc) push() error {
 	e.told = e.term.Attr()
 	a := e.told
-	a.Lflag |= termios.EXTPROC
+	if !e.dev.lasting || !passesAll(a) { // see [extproc.stream]
+		a.Lflag |= termios.EXTPROC
+	}
 	e.hideCase(&a)
 	if s := &e.standIn; s.active {
 		s.real, a.Cc[termios.VEOF] = a.Cc[termios.VEOF], s.char
@@ -143,9 +145,12 @@ func (e *extproc) follow() {
 		_ = e.push() // it worked at the start, on the same descriptor
 	}
 	e.patience.wanted = false
-	e.tidy()
+	streaming := e.stream()
+	if !streaming {
+		e.tidy()
+	}
 	e.alignColumn()
-	for e.lend() {
+	for !streaming && e.lend() {
 	}
 	if !e.patience.wanted {
 		e.patience = patience{}

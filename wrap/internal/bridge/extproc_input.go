@@ -138,7 +138,25 @@ func (e *extproc) restoreModes(modes termios.InputFlag) {
 // passesUntouched reports whether the kernel would queue p as it is, even without
 // EXTPROC. That is so for most keys of a raw program, which then need not wait for it.
 func passesUntouched(a termios.Termios, p []byte) bool {
-	return a.Lflag&(termios.ICANON|termios.ECHO) == 0 && !slices.ContainsFunc(p, func(c byte) bool { return actsEarly(a, c) })
+	return passesAll(a) || a.Lflag&(termios.ICANON|termios.ECHO) == 0 && !slices.ContainsFunc(p, func(c byte) bool { return actsEarly(a, c) })
+}
+
+// passesAll reports whether that holds for any bytes.
+func passesAll(a termios.Termios) bool {
+	const early = termios.IXON | termios.ICRNL | termios.IGNCR | termios.INLCR | termios.PARMRK | termios.ISTRIP | termios.IUCLC
+	return a.Lflag&(termios.ICANON|termios.ECHO|termios.ISIG) == 0 && a.Iflag&early == 0
+}
+
+// stream is [Bridge.streamInput].
+//
+// Invariant: EXTPROC is off during a stream. If the program then sets ICANON, the kernel's
+// own editor gets the rest. With both flags it would drop what its queue has no room for.
+func (e *extproc) stream() bool {
+	plain := passesAll(e.actual) && !e.standIn.active
+	if plain && hasExtproc(e.actual) && e.streamIsDue() {
+		e.amend(func(a *termios.Termios) { a.Lflag &^= termios.EXTPROC })
+	}
+	return e.streamInput(plain && !hasExtproc(e.actual))
 }
 
 // actsEarly reports whether the kernel would act on c before its editor sees it.

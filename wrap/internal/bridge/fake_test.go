@@ -42,6 +42,8 @@ func (f *fakePty) Uses(bool) (uses []bridge.Use) {
 	return uses
 }
 
+func (*fakePty) ReportReads(bool) {}
+
 func (f *fakePty) EndExclusive() { f.calls = append(f.calls, "nxcl") }
 
 func (f *fakePty) work() { f.inFlight = f.inFlight[f.ld.Input(f.inFlight):] }

@@ -117,10 +117,17 @@ func (f *framed) beforeSettings(next termios.Termios) {
 }
 
 func (f *framed) follow() {
-	if on := f.term.Effective(); on != f.source {
+	on := f.term.Effective()
+	if on.Lflag&termios.ICANON != 0 && f.streamInput(false) {
+		return // the rest of a stream must not meet a canonical carrier
+	}
+	if on != f.source {
 		if f.source = on; carrierFor(on) != carrierFor(f.carrier) {
 			_ = f.install() // it worked at the start, on the same descriptor
 		}
+	}
+	if f.streamInput(true) {
+		return
 	}
 	l := &f.in.ledger
 	f.plain = f.plain || l.empty()

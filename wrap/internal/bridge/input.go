@@ -27,6 +27,7 @@ const (
 // input is the state of the loan that both back ends share.
 type input struct {
 	ledger    ledger
+	stream    stream
 	seen      int // the kernel's count of unread bytes, when last asked
 	before    int // that count before the last write
 	sentAt    time.Time
@@ -43,6 +44,9 @@ type input struct {
 // measure gives up the input that the program has read.
 func (b *Bridge) measure() {
 	in := &b.in
+	if in.stream.active && b.pty.Now().Sub(in.sentAt) > streamRest {
+		b.measureStream()
+	}
 	if in.ledger.empty() || b.term.Lent() != in.ledger.total.places {
 		return
 	}
@@ -54,6 +58,7 @@ func (b *Bridge) measure() {
 		in.ledger.inFlight = 0
 	}
 	b.consume(in.ledger.settle(n, readable))
+	in.stream.earned = in.ledger.empty()
 }
 
 // hidesNUL reports whether the kernel has taken a final NUL for an end of file, and
@@ -122,6 +127,9 @@ func (b *Bridge) watchReads() {
 	in := &b.in
 	moved := in.moved
 	in.moved, in.switched = false, false
+	if b.dev.on { // there is no echo to hide the cost of a needless wake-up
+		b.pty.ReportReads(len(in.stream.given) > 0 || (in.stream.active || !in.ledger.empty()) && b.term.AwaitsReads())
+	}
 	if in.ledger.empty() || !b.term.Crowded() {
 		in.looks = backoff{}
 		return
@@ -175,7 +183,9 @@ func (b *Bridge) Recall() {
 }
 
 func (b *Bridge) flushInput() {
-	if !b.in.ledger.empty() {
+	if !b.in.ledger.empty() || b.in.stream.active {
+		b.term.CountFlushed(len(b.in.stream.given))
+		b.in.stream = stream{}
 		b.pty.FlushInput()
 		b.noteExcept(FlushedInput)
 	}
@@ -204,6 +214,10 @@ func (b *Bridge) owesEnd() bool {
 func (b *Bridge) InputLen() int {
 	if b.CatchUp(); !b.down && b.in.ledger.inFlight > 0 && !b.in.awaited {
 		b.awaitArrival(keyPatience)
+	}
+	if !b.down && b.in.stream.active {
+		n, _ := b.pty.Unread()
+		return min(n+len(b.in.stream.given)+b.term.InputLen(), max(n, queueSlots))
 	}
 	_, more := b.term.Unlent()
 	if b.down || b.in.ledger.total.places == 0 {

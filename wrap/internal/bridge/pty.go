@@ -35,6 +35,8 @@ type Pty interface {
 	// Uses takes the news of opens and closes. With sync, that covers every call that has
 	// returned. Without, there will be a Step for the rest.
 	Uses(sync bool) []Use
+	// ReportReads says whether the program's reads are to cause a Step, as they do at first.
+	ReportReads(bool)
 	// EndExclusive is TIOCNXCL. A pty keeps that flag after its slave's last close.
 	EndExclusive()
 

@@ -1,0 +1,71 @@
+package bridge
+
+import (
+	"slices"
+	"time"
+
+	"github.com/softty/softty/termios"
+)
+
+// stream is a faster way to pass on raw input. A loan is at most a queueful, so the
+// kernel, the reader and we take turns. Once a reader has emptied the queue and more is
+// waiting, we give the pty all that it takes instead, and the three work at once.
+//
+// Invariant: what has been given can be neither counted nor recalled. So only a port that
+// keeps its pty streams, and nothing is lent until the pty is empty again.
+type stream struct {
+	active bool   // the pty may hold input that was given
+	earned bool   // the program has just read all that was lent
+	given  []byte // taken from the terminal, and refused by the pty
+}
+
+// streamRest is how long a stream must be still before its end is looked for. The look
+// would wait for the kernel's worker.
+const streamRest = 2 * time.Millisecond
+
+// streamBatch is how much is gathered for one write, since each wakes the kernel's worker.
+const streamBatch = 8 << 10
+
+// measureStream ends a stream that the program has read.
+func (b *Bridge) measureStream() {
+	n, readable := b.pty.Unread()
+	b.in.stream.active = n > 0 || readable || len(b.in.stream.given) > 0
+}
+
+func (b *Bridge) streamIsDue() bool {
+	return b.dev.lasting && b.in.stream.earned && b.in.ledger.empty() && b.term.Backlogged()
+}
+
+// streamInput reports whether input is being streamed, and is not to be lent. intact
+// says that the kernel would queue any bytes as they are.
+func (b *Bridge) streamInput(intact bool) bool {
+	s := &b.in.stream
+	intact = intact && b.term.Effective().Lflag&termios.ICANON == 0
+	s.active = s.active || intact && b.streamIsDue()
+	if s.earned = false; !s.active {
+		return false
+	}
+	for intact && len(s.given) < streamBatch {
+		piece, ok := b.term.Unlent()
+		if !ok {
+			break
+		}
+		s.given = append(s.given, piece.Data...)
+		b.term.SetLent(len(piece.Data))
+		b.term.Consume(len(piece.Data))
+		b.term.Refill()
+	}
+	if len(s.given) > 0 {
+		b.in.sentAt = b.pty.Now()
+		if s.given = slices.Delete(s.given, 0, b.pty.Write(s.given)); len(s.given) > 0 {
+			return true
+		}
+		if _, more := b.term.Unlent(); more && intact {
+			b.Wake()
+		}
+	}
+	if !intact || b.term.InputEnded() { // something waits for its end
+		b.measureStream()
+	}
+	return s.active
+}
