@@ -146,7 +146,7 @@ func (t *Terminal) collectEvents(flushTypeahead bool) bool {
 	e, found := t.ld.NextEvent()
 	for ok := found; ok; e, ok = t.ld.NextEvent() {
 		t.emit(disciplineEvents[e])
-		if e == ldisc.InputFlushed && flushTypeahead && t.ahead != nil {
+		if e == ldisc.InputFlushed && flushTypeahead && t.inputWaits() {
 			t.discardTypeahead()
 		}
 	}

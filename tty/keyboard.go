@@ -45,7 +45,7 @@ func (c lineCall) write(p []byte) (int, error) {
 		if err := c.checkWrite(); err != nil {
 			return n, err
 		}
-		if t.topUp(); t.ahead == nil {
+		if t.topUp(); !t.inputWaits() {
 			fed := t.feed(p[n:], true)
 			if n += fed; n == len(p) {
 				return n, nil
@@ -99,9 +99,9 @@ func (c lineCall) checkWrite() error {
 // typeRest takes the turn and offers p to readers, until it is all taken or has
 // raised a signal. It returns how much is left.
 func (c lineCall) typeRest(p []byte) (left int, err error) {
-	t, a := c.t, c.t.waiting()
-	t.typing, a.offered = true, p
-	t.noteWaiting()
+	t := c.t
+	t.typing = true
+	t.offer(p)
 	var giveUp time.Time
 	for !t.raised() && !t.offerTaken() {
 		if err = c.checkWrite(); err != nil {
@@ -128,12 +128,12 @@ func (c lineCall) typeRest(p []byte) (left int, err error) {
 			giveUp = time.Time{}
 		}
 	}
-	left = len(a.offered)
-	if !t.lineClosed && (err != nil || left <= t.typeaheadRoom()) {
-		left -= t.keep(a.offered)
+	rest := *t.offered()
+	t.typing = false
+	t.offer(nil)
+	if left = len(rest); left > 0 && !t.lineClosed && (err != nil || left <= t.typeaheadRoom()) {
+		left -= t.keep(rest)
 	}
-	t.typing, a.offered = false, nil
-	t.noteWaiting()
 	if left == 0 {
 		return 0, nil
 	}
@@ -166,7 +166,7 @@ func (t *Terminal) feed(p []byte, patient bool) int {
 			taken = t.ld.Input(part)
 		}
 		t.collectKeys()
-		if t.inPacketMode() && t.ahead == nil { // keys that waited were noted when they were written
+		if t.inPacketMode() && !t.inputWaits() { // keys that waited were noted when they were written
 			t.notePacketKeys(part[:taken], stopped)
 		}
 		if n += taken; taken < len(part) {
@@ -215,7 +215,7 @@ func (l *Line) SendFault(fault ldisc.Fault, c byte) error {
 }
 
 // takesInput reports whether a key, a break or a bad byte would be processed at once.
-func (t *Terminal) takesInput() bool { return t.ahead == nil && (t.overrun || t.ld.InputRoom() > 0) }
+func (t *Terminal) takesInput() bool { return !t.inputWaits() && (t.overrun || t.ld.InputRoom() > 0) }
 
 // lineWritable reports whether one would be processed or kept.
 func (t *Terminal) lineWritable() bool { return t.takesInput() || !t.typing && t.typeaheadRoom() > 0 }

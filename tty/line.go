@@ -198,7 +198,7 @@ func (t *Terminal) flushLine(q termios.Queue) error {
 	if err := checkQueue(q); err != nil {
 		return err
 	}
-	if t.topUp(); q != termios.TCIFLUSH && t.ahead != nil {
+	if t.topUp(); q != termios.TCIFLUSH {
 		t.discardTypeahead()
 	}
 	if q != termios.TCOFLUSH {

@@ -83,7 +83,7 @@ type Terminal struct {
 	events   []Event // to deliver when the lock is released
 	seen     observed
 
-	// ahead is the input that waits for room, and typed the first run of its bytes.
+	// typed is the first run of the input that waits for room: kept in ahead, or a blocked write's.
 	// A reader that makes room feeds it in, which saves waking a writer for each queueful.
 	ahead *typeahead
 	typed []byte

@@ -11,7 +11,7 @@ import (
 )
 
 // typeahead is the input that waits, unprocessed, behind a full input queue. A
-// terminal has one only while something waits.
+// terminal has one only while something is kept.
 //
 //	[ kept, with faults between its bytes ][ offered               ]
 //	|<------------ taken: Dialect.Typeahead ---------->|
@@ -23,8 +23,8 @@ type typeahead struct {
 	kept    queue.Queue // from writes that have returned
 	faults  []keptFault
 	fed     uint64 // how many kept bytes have gone in
-	offered []byte
-	ending  bool // CloseWrite comes after it all
+	offered []byte // see Terminal.offered
+	ending  bool   // CloseWrite comes after it all
 }
 
 type keptFault struct {
@@ -46,10 +46,23 @@ func (a *typeahead) keptLen() int {
 // typeaheadRoom returns how many more bytes and faults can be kept.
 func (t *Terminal) typeaheadRoom() int { return max(0, t.dialect.Typeahead-t.ahead.keptLen()) }
 
+// inputWaits reports whether new input would have to go behind some that waits.
+func (t *Terminal) inputWaits() bool { return t.typing || t.ahead != nil }
+
+// offered returns what a blocked write has left. With nothing kept, as in bulk
+// input, that is t.typed itself.
+func (t *Terminal) offered() *[]byte {
+	if t.ahead == nil {
+		return &t.typed
+	}
+	return &t.ahead.offered
+}
+
 // waiting returns t.ahead, making it if need be. Call noteWaiting after a change.
 func (t *Terminal) waiting() *typeahead {
 	if t.ahead == nil {
 		t.ahead = typeaheadPool.Get().(*typeahead)
+		t.ahead.offered = t.typed
 	}
 	return t.ahead
 }
@@ -60,15 +73,21 @@ func (t *Terminal) noteWaiting() {
 	if t.typed = a.kept.Bytes(); len(t.typed) == 0 {
 		t.typed = a.offered
 	}
-	if t.typing || a.keptLen() > 0 {
+	if a.keptLen() > 0 {
 		return
 	}
 	ending := a.ending
-	*a = typeahead{kept: a.kept}
-	t.ahead, t.typed = nil, nil
+	*a, t.ahead = typeahead{kept: a.kept}, nil
 	typeaheadPool.Put(a)
 	if ending {
 		t.endInput()
+	}
+}
+
+// offer makes p the blocked write's bytes; nil withdraws them.
+func (t *Terminal) offer(p []byte) {
+	if *t.offered() = p; t.ahead != nil {
+		t.noteWaiting()
 	}
 }
 
@@ -92,39 +111,43 @@ func (t *Terminal) keepFault(fault ldisc.Fault, c byte) {
 
 // offerTaken reports whether the blocked write can return.
 func (t *Terminal) offerTaken() bool {
-	n := len(t.ahead.offered)
+	n := len(*t.offered())
 	return n == 0 || n <= t.typeaheadRoom() && !t.echoBacklog()
 }
 
 // discardTypeahead follows a flush of the input queue.
 func (t *Terminal) discardTypeahead() {
-	a := t.ahead
-	taken := min(len(a.offered), t.typeaheadRoom())
-	t.flushedOutside += uint64(a.keptLen() + taken)
-	a.kept.Truncate(0)
-	a.faults, a.offered = nil, a.offered[taken:]
-	t.noteWaiting()
+	offered := *t.offered()
+	taken := min(len(offered), t.typeaheadRoom())
+	t.flushedOutside += uint64(t.ahead.keptLen() + taken)
+	if a := t.ahead; a != nil {
+		a.kept.Truncate(0)
+		a.faults = nil
+	}
+	t.offer(offered[taken:])
 }
 
 // refill feeds the input that waits, if that is worth while, and reports whether it did.
-func (t *Terminal) refill() bool { return t.ahead != nil && t.worthFeeding() && t.feedTyped() }
+func (t *Terminal) refill() bool {
+	return (len(t.typed) > 0 || t.ahead != nil) && t.worthFeeding() && t.feedTyped()
+}
 
 // worthFeeding lets room build up for a blocked write, so that it goes in in large pieces.
 func (t *Terminal) worthFeeding() bool {
 	room := t.ld.InputRoom()
-	return t.overrun || room >= feedWorth || room > 0 && (room >= len(t.ahead.offered) || !t.ld.Readable())
+	return t.overrun || room >= feedWorth || room > 0 && (room >= len(*t.offered()) || !t.ld.Readable())
 }
 
 // topUp uses what room there is, for a call that could tell the difference.
 func (t *Terminal) topUp() {
-	if t.ahead != nil && !t.lineClosed {
+	if t.inputWaits() && !t.lineClosed {
 		t.feedTyped()
 	}
 }
 
 // settleTypeahead feeds kept input, which has no writer to do so.
 func (t *Terminal) settleTypeahead() {
-	for t.ahead.keptLen() > 0 && !t.lineClosed && t.refill() {
+	for t.ahead != nil && !t.lineClosed && t.refill() {
 		if r := t.relay(); r != nil {
 			r.settle()
 		}
@@ -132,20 +155,21 @@ func (t *Terminal) settleTypeahead() {
 }
 
 // feedTyped feeds the input that waits, and reports whether any went in.
-func (t *Terminal) feedTyped() bool {
-	if t.collect(); t.ahead == nil { // a flush may have been waiting to be seen
-		return false
+func (t *Terminal) feedTyped() (moved bool) {
+	if t.rare != nil {
+		t.collect() // a relay may have flushed just now
 	}
-	a := t.ahead
-	moved := a.keptLen() > 0 && t.feedKept()
-	if a.keptLen() == 0 && len(a.offered) > 0 {
-		n := t.feed(a.offered, true)
-		a.offered, moved = a.offered[n:], moved || n > 0
+	if t.ahead != nil {
+		moved = t.feedKept()
+		t.noteWaiting()
+	}
+	if t.ahead == nil && len(t.typed) > 0 {
+		n := t.feed(t.typed, true)
+		t.typed, moved = t.typed[n:], moved || n > 0
 	}
 	if t.ld.Stopped() {
-		t.lookahead(a.offered)
+		t.lookahead(*t.offered())
 	}
-	t.noteWaiting()
 	return moved
 }
 
