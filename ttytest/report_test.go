@@ -125,8 +125,8 @@ func TestFailures(t *testing.T) {
 			term.ExpectEcho(false)
 		}, `program:   ended with the error "broken"`, 0},
 		"nobody reads": {func(term *ttytest.Terminal) {
-			term.Type(strings.Repeat("a\r", 5000))
-		}, "of 10000 bytes: the input queue was still full after 10s", 10 * time.Second},
+			term.Type(strings.Repeat("a\r", 50_000))
+		}, "of 100000 bytes: the input queue was still full after 10s", 10 * time.Second},
 		"typing after a hangup": {func(term *ttytest.Terminal) {
 			_ = term.Device().Close()
 			term.Type("a")

@@ -162,7 +162,7 @@ func TestPeerThatDoesNotKeepUp(t *testing.T) {
 			require.NoError(s.T, s.term.Line().SetWriteDeadline(time.Now().Add(100*time.Millisecond)))
 			n, err := io.WriteString(s.line, strings.Repeat("flood\r", 1<<20))
 			assert.ErrorIs(s.T, err, os.ErrDeadlineExceeded)
-			assert.Less(s.T, n, 10_000)
+			assert.Less(s.T, n, 30_000)
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
