@@ -294,9 +294,10 @@ func (c *Cable) arrive(w *wire, p []byte, fault ldisc.Fault) {
 	if len(p) == 0 {
 		return
 	}
-	t.traffic.received += uint32(len(p))
 	if fault != 0 {
 		t.countFault(fault)
+	} else {
+		t.traffic.received += uint32(len(p))
 	}
 	before := t.ld.Dropped().Input
 	switch {

@@ -17,6 +17,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 )
@@ -293,4 +294,23 @@ func TestRS485HearsItselfOnlyOnRequest(t *testing.T) {
 		assert.Equal(t, want, must(r.f.InputLen()))
 	}
 	assert.ErrorIs(t, r.f.SetRS485(tty.RS485{DelayAfter: -1}), syscall.EINVAL)
+}
+
+func TestCountsWithoutACable(t *testing.T) {
+	for _, paced := range []bool{false, true} {
+		synctest.Test(t, func(t *testing.T) {
+			r := newRig(t, tty.Config{Paced: paced}, "raw -echo clocal")
+			r.press("abc")
+			r.ok(r.line.SendBreak())
+			r.ok(r.line.SendFault(ldisc.ParityError, 'p'))
+			r.ok(r.line.SendFault(ldisc.FramingError, 'f'))
+			r.print("hello")
+			must(io.ReadFull(r.line, make([]byte, 5)))
+			for _, high := range []bool{true, false, true} {
+				r.ok(r.line.SetModem(termios.TIOCM_RNG|termios.TIOCM_CTS, high))
+			}
+			want := tty.Counts{Received: 6, Sent: 5, Breaks: 1, ParityErrors: 1, FramingErrors: 1, CTS: 2, Ring: 1}
+			assert.Equal(t, want, must(r.f.Counts()))
+		})
+	}
 }

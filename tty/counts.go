@@ -41,6 +41,7 @@ func (t *Terminal) rareCounts() *Counts {
 }
 
 func (t *Terminal) countFault(fault ldisc.Fault) {
+	t.traffic.received++
 	switch c := t.rareCounts(); fault {
 	case ldisc.Break:
 		c.Breaks++

@@ -39,6 +39,12 @@ func (l *Line) Write(p []byte) (int, error) {
 }
 
 func (c lineCall) write(p []byte) (int, error) {
+	n, err := c.typeAll(p)
+	c.t.traffic.received += uint32(n)
+	return n, err
+}
+
+func (c lineCall) typeAll(p []byte) (int, error) {
 	t := c.t
 	t.catchUp()
 	for n, looked := 0, false; ; {
@@ -202,9 +208,11 @@ func (l *Line) SendFault(fault ldisc.Fault, c byte) error {
 		case err != nil:
 			return err
 		case t.takesInput() || fault == ldisc.Break && t.breakInterrupts():
+			t.countFault(fault)
 			t.receiveFault(fault, c)
 			return nil
 		case t.lineWritable():
+			t.countFault(fault)
 			t.keepFault(fault, c)
 			return nil
 		case l.nonblock:

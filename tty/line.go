@@ -101,6 +101,7 @@ func (t *Terminal) readScreen(p []byte) (n int) {
 		n = s.wire.Take(p)
 	} else {
 		n = t.ld.ReadOutput(p)
+		t.traffic.sent += uint32(n)
 	}
 	if n > 0 {
 		t.impatient = false

@@ -103,7 +103,9 @@ func (b *Bridge) Step(touched bool) (output bool) {
 		b.status |= Touched
 	}
 	before := b.out.collected
-	if b.CatchUp(); b.down {
+	b.out.hasty = b.dev.lasting && len(b.out.barriers) == 0
+	b.CatchUp()
+	if b.out.hasty = false; b.down {
 		return false
 	}
 	if b.in.looks.due(b.pty) {

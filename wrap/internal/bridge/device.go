@@ -70,6 +70,7 @@ func (b *Bridge) CatchUpUses() {
 	d.uses = append(d.uses, b.pty.Uses(false)...)
 	for b.takeOpens(); len(d.uses) > 0; b.takeOpens() {
 		// The close waits for all that was written, so the terminal must have it.
+		b.out.hasty = false
 		b.term.Stretch(true)
 		b.collect()
 		b.term.Stretch(false)

@@ -97,18 +97,19 @@ func (e *extproc) push() error {
 // absorb fetches the settings, which a report does not carry.
 //
 // Invariant: without EXTPROC, which "stty sane" clears, they are fetched every time,
-// since the kernel then reports nothing on the master.
+// since the kernel then reports nothing on the master. Only a Step has just asked the slave.
 func (e *extproc) absorb() {
 	// The limit keeps a program that changes them endlessly from holding the lock.
 	for range 4 {
 		touched := e.takeTouched()
-		if !touched && hasExtproc(e.actual) {
+		if !touched && (hasExtproc(e.actual) || e.out.hasty) {
 			return
 		}
 		a, err := e.pty.Attr()
 		if err != nil || a == e.actual && !touched {
 			return
 		}
+		e.out.hasty = false
 		e.collect() // the output before the change, and any flush that came with it
 		if e.meaning(a) == e.seen && !e.ownSet {
 			e.missedChange()

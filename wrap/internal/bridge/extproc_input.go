@@ -87,7 +87,9 @@ func (e *extproc) lendData(piece loan.Piece) bool {
 			e.standIn = s
 		}
 	}
-	e.copies.beforeInput(e.pty, e.programs)
+	if hasExtproc(e.actual) || !e.dev.lasting { // a raw port has never had it
+		e.copies.beforeInput(e.pty, e.programs)
+	}
 	e.in.ledger.add(size{places: piece.Places(), bytes: len(p), slots: len(p)})
 	e.holding, e.in.endsInNUL = holding{text, last, formOf(e.actual)}, last == 0
 	e.send(p)

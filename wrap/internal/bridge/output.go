@@ -18,6 +18,12 @@ type output struct {
 	dry     bool // the last read found the kernel empty
 	ended   bool // and the slave closed
 	stopped bool // the kernel holds the program's writes, as after TCOOFF
+
+	// hasty ends collect at a read that has emptied the pty's queue, since the next would
+	// wait for the kernel's worker. There will be a Step for any more.
+	hasty     bool
+	emptied   bool // the last read was one
+	announced bool // collect has ended so
 }
 
 // A barrier waits for the terminal to have taken limit bytes in all.
@@ -27,18 +33,21 @@ type barrier struct {
 }
 
 // behind reports whether there is work that the pty will not announce again.
-func (o *output) behind(term relay.Terminal) bool { return !o.dry && term.Writable() }
+func (o *output) behind(term relay.Terminal) bool { return !o.dry && !o.announced && term.Writable() }
 
 // collect gives the terminal as much output as it takes, and notes the status.
 func (b *Bridge) collect() {
 	o := &b.out
-	o.dry = false
-	for limit := o.collected + kernelHolds; !o.dry; {
+	o.dry, o.announced = false, false
+	for first, limit := o.collected, o.collected+kernelHolds; !o.dry; {
 		if len(o.pending) > 0 {
 			o.pending = o.pending[b.back.write(o.pending):]
 		}
 		if len(o.pending) > 0 || o.collected >= limit {
 			b.note(b.pty.Status())
+			break
+		}
+		if o.announced = o.hasty && o.collected > first && o.emptied; o.announced {
 			break
 		}
 		b.readPacket()
@@ -52,7 +61,7 @@ func (b *Bridge) readPacket() {
 	if b.note(p.Status); len(p.Output) > 0 {
 		b.beforeOutput()
 	}
-	o.pending = p.Output
+	o.pending, o.emptied = p.Output, len(p.Output) > 0 && !p.Full
 	o.collected += uint64(len(p.Output))
 	o.dry, o.ended = len(p.Output) == 0 && p.Status == 0, p.Ended
 	if o.dry {

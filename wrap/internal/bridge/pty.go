@@ -58,6 +58,7 @@ type Pty interface {
 // Packet is the result of one read. With no field set, the pty was empty.
 type Packet struct {
 	Output []byte // valid until the next read
+	Full   bool   // the read was cut short, and may have left some
 	Status Status
 	Ended  bool // the pty is empty, and its slave has had its last close
 }

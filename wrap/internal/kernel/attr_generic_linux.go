@@ -3,6 +3,8 @@
 package kernel
 
 import (
+	"unsafe"
+
 	"golang.org/x/sys/unix"
 
 	"github.com/softty/softty/termios"
@@ -13,11 +15,11 @@ const tagAt = 17
 
 // Attr implements bridge.Pty.
 func (k *Pty) Attr() (termios.Termios, error) {
-	u, err := unix.IoctlGetTermios(k.master, unix.TCGETS2)
-	if err != nil {
-		return termios.Termios{}, err
+	var u unix.Termios // as quickly as in quick_linux.go
+	if _, _, errno := unix.RawSyscall(unix.SYS_IOCTL, uintptr(k.master), unix.TCGETS2, uintptr(unsafe.Pointer(&u))); errno != 0 {
+		return termios.Termios{}, errno
 	}
-	return termios.FromUnix(u), nil
+	return termios.FromUnix(&u), nil
 }
 
 // SetAttr implements bridge.Pty.

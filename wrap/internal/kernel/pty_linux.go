@@ -171,7 +171,7 @@ func (k *Pty) Read() bridge.Packet {
 	case k.packet[0] != unix.TIOCPKT_DATA:
 		return bridge.Packet{Status: bridge.Status(k.packet[0])}
 	}
-	return bridge.Packet{Output: k.packet[1:n]}
+	return bridge.Packet{Output: k.packet[1:n], Full: n == len(k.packet)}
 }
 
 // Status implements [bridge.Pty].
@@ -185,28 +185,27 @@ func (k *Pty) Status() bridge.Status {
 
 // OutputLen returns how much output waits at the master, as far as the kernel shows it.
 func (k *Pty) OutputLen() int {
-	n, _ := unix.IoctlGetUint32(k.master, unix.TIOCINQ)
-	return int(n)
+	n, _ := inputLen(k.master)
+	return n
 }
 
 // Write implements [bridge.Pty].
 func (k *Pty) Write(p []byte) (done int) {
 	for done < len(p) {
-		n, err := unix.Write(k.master, p[done:])
-		if n <= 0 && !errors.Is(err, unix.EINTR) {
+		n, _ := write(k.master, p[done:])
+		if n <= 0 {
 			break
 		}
-		done += max(n, 0)
+		done += n
 	}
 	return done
 }
 
 // Unread implements [bridge.Pty]. If it cannot ask, it says that nothing has been read.
 func (k *Pty) Unread() (n int, readable bool) {
-	err := k.withSlave(func(fd int) error {
+	err := k.withSlave(func(fd int) (err error) {
 		readable = pollNow(fd, unix.POLLIN)&(unix.POLLIN|unix.POLLERR) == unix.POLLIN
-		count, err := unix.IoctlGetUint32(fd, unix.TIOCINQ)
-		n = int(count)
+		n, err = inputLen(fd)
 		return err
 	})
 	if err != nil {
@@ -305,31 +304,6 @@ func (k *Pty) Close() {
 	for _, fd := range []int{k.held, k.master} {
 		if fd >= 0 {
 			_ = unix.Close(fd)
-		}
-	}
-}
-
-func read(fd int, p []byte) (n int, err error) {
-	err = retry(func() error {
-		n, err = unix.Read(fd, p)
-		return err
-	})
-	return n, err
-}
-
-func pollNow(fd int, events int16) int16 {
-	fds := [1]unix.PollFd{{Fd: int32(fd), Events: events}}
-	_ = retry(func() error {
-		_, err := unix.Poll(fds[:], 0)
-		return err
-	})
-	return fds[0].Revents
-}
-
-func retry(call func() error) error {
-	for {
-		if err := call(); !errors.Is(err, unix.EINTR) {
-			return err
 		}
 	}
 }

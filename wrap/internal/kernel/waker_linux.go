@@ -124,9 +124,8 @@ func (w *waker) Serve(step func(touched bool) (more bool)) {
 	steps := func(uintptr) (done bool) {
 		for again := true; again; again = w.endStep() {
 			w.beginStep()
-			n, _ := unix.EpollWait(w.epoll, events[:], 0)
 			touched := false
-			for _, e := range events[:max(n, 0)] {
+			for _, e := range epollNow(w.epoll, events[:]) {
 				touched = touched || e.Fd == fromSlave
 			}
 			if !step(touched) {
