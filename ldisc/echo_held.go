@@ -1,7 +1,7 @@
 package ldisc
 
 import (
-	"github.com/softty/softty/internal/queue"
+	"github.com/softty/softty/internal/base/queue"
 	"github.com/softty/softty/termios"
 )
 

@@ -3,7 +3,7 @@ package ldisc
 import (
 	"encoding/binary"
 
-	"github.com/softty/softty/internal/queue"
+	"github.com/softty/softty/internal/base/queue"
 )
 
 // inputQueue holds unread input, and marks on the bytes that mean something to

@@ -3,7 +3,7 @@ package ldisc
 import (
 	"sort"
 
-	"github.com/softty/softty/internal/loan"
+	"github.com/softty/softty/internal/base/loan"
 	"github.com/softty/softty/termios"
 )
 

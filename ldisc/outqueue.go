@@ -3,7 +3,7 @@ package ldisc
 import (
 	"time"
 
-	"github.com/softty/softty/internal/queue"
+	"github.com/softty/softty/internal/base/queue"
 )
 
 const (

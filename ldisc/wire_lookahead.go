@@ -3,7 +3,7 @@ package ldisc
 import (
 	"bytes"
 
-	"github.com/softty/softty/internal/queue"
+	"github.com/softty/softty/internal/base/queue"
 	"github.com/softty/softty/termios"
 )
 

@@ -14,7 +14,7 @@ import (
 	"mvdan.cc/sh/v3/interp"
 	"mvdan.cc/sh/v3/syntax"
 
-	"github.com/softty/softty/internal/testenv"
+	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/ttytest"
 	"github.com/softty/softty/wrap"
 )

@@ -15,7 +15,7 @@ import (
 	"github.com/tetratelabs/wazero/experimental/sys"
 	"github.com/tetratelabs/wazero/imports/wasi_snapshot_preview1"
 
-	"github.com/softty/softty/internal/testenv"
+	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/ttytest"
 )

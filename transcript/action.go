@@ -8,7 +8,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/softty/softty/internal/outcome"
+	"github.com/softty/softty/internal/shared/outcome"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 )

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/softty/softty/internal/outcome"
-	"github.com/softty/softty/internal/textfile"
+	"github.com/softty/softty/internal/shared/outcome"
+	"github.com/softty/softty/internal/shared/textfile"
 )
 
 // Parse reads a transcript in UTF-8 or UTF-16, with any kind of line ending. Its

@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/softty/softty/internal/outcome"
+	"github.com/softty/softty/internal/shared/outcome"
 	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"

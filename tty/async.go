@@ -6,7 +6,7 @@ import (
 	"slices"
 	"syscall"
 
-	"github.com/softty/softty/internal/loan"
+	"github.com/softty/softty/internal/base/loan"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
 )

@@ -11,6 +11,11 @@ import (
 
 const defaultBreak = 250 * time.Millisecond
 
+type breakState struct {
+	on   bool
+	lost uint64 // bytes sent during breaks
+}
+
 // SendBreak drains the output and sends a break (tcsendbreak) of the given
 // length; 0 means a quarter of a second. It takes that time only on a paced line.
 func (f *File) SendBreak(length time.Duration) error {
@@ -48,10 +53,10 @@ func (f *File) SetBreak(on bool) error {
 }
 
 func (t *Terminal) setBreak(on bool) {
-	if on == (t.rare != nil && t.rare.breaking) {
+	if on == (t.rare != nil && t.rare.breaks.on) {
 		return
 	}
-	t.rarely().breaking = on
+	t.rarely().breaks.on = on
 	if !on {
 		t.emit(Event{Kind: BreakEnded})
 		return

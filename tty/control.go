@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"syscall"
 
-	"github.com/softty/softty/internal/loan"
+	"github.com/softty/softty/internal/base/loan"
 	"github.com/softty/softty/termios"
 )
 

@@ -11,6 +11,12 @@ import (
 	"github.com/softty/softty/termios"
 )
 
+// jobState is a terminal's job control, from the first open by a process.
+type jobState struct {
+	jobs       *jobctl.Terminal
+	signalling int // signals raised but not yet given to jobs
+}
+
 // This file joins the device to jobctl. The terminal's lock is never held
 // across a call to jobctl that can send a signal, because that runs the host's handlers.
 

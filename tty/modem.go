@@ -111,12 +111,15 @@ func (f *File) replaceModem(lines termios.Modem) error {
 	return f.apply(termios.TIOCMSET, func() { f.t.replaceModem(f.t.modem&^ownLines | lines&ownLines) })
 }
 
+// modemWaits has an entry for each waiting call, which gathers the lines that change.
+type modemWaits map[*termios.Modem]bool
+
 // WaitModem waits until one of the given lines changes (TIOCMIWAIT).
 func (f *File) WaitModem(lines termios.Modem) error {
 	return f.request(termios.TIOCMIWAIT, func(c *call) error {
 		r, changed := f.t.rarely(), new(termios.Modem)
 		if r.modemWaits == nil {
-			r.modemWaits = map[*termios.Modem]bool{}
+			r.modemWaits = modemWaits{}
 		}
 		r.modemWaits[changed] = true
 		defer delete(r.modemWaits, changed)

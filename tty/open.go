@@ -25,6 +25,9 @@ type lifeState struct {
 	reopened   bool // the controlling process has revived the earlier generations
 }
 
+// resetState is for a dialect that ResetsAttr.
+type resetState struct{ to *termios.Termios }
+
 // Open opens the terminal for p, or with no job control if p is nil. The first
 // open, and on Linux every open, raises DTR and RTS unless the speed is 0. It
 // waits for carrier unless CLOCAL, NonBlock or NoDelay is set. It fails with
@@ -203,8 +206,8 @@ func (t *Terminal) lastClose() *jobctl.Terminal {
 		return nil
 	}
 	r.async, r.pps = asyncState{due: r.async.due}, ppsState{}
-	if r.firstAttr != nil {
-		t.changeAttr(*r.firstAttr, false)
+	if r.reset.to != nil {
+		t.changeAttr(*r.reset.to, false)
 	}
 	r.console.release(t)
 	return r.jobs

@@ -7,8 +7,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/softty/softty/internal/loan"
-	"github.com/softty/softty/internal/relay"
+	"github.com/softty/softty/internal/base/loan"
+	"github.com/softty/softty/internal/base/relay"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
 )
@@ -182,7 +182,7 @@ func (r *relayEnd) WriteProcessed(p []byte, skipped termios.OutputFlag) int {
 func (r *relayEnd) Writable() bool           { return r.t.ld.Writable() && !r.t.writing }
 func (r *relayEnd) Stopped() bool            { return r.t.ld.Stopped() }
 func (r *relayEnd) Flow(action termios.Flow) { r.t.ld.Flow(action) }
-func (r *relayEnd) CountFlushed(n int)       { r.t.rare.flushedElsewhere += uint64(n) }
+func (r *relayEnd) CountFlushed(n int)       { r.t.flushedOutside += uint64(n) }
 
 func (r *relayEnd) Flush(q termios.Queue) {
 	r.t.collect()

@@ -3,7 +3,7 @@ package tty
 import (
 	"time"
 
-	"github.com/softty/softty/internal/queue"
+	"github.com/softty/softty/internal/base/queue"
 	"github.com/softty/softty/termios"
 )
 
@@ -96,8 +96,8 @@ func (t *Terminal) transmit(s *serialPort, p []byte, now time.Time) (n int, next
 		s.free = s.free.Add(time.Duration(n)*each + pause)
 	}
 	t.traffic.sent += uint32(n)
-	if t.rare.breaking {
-		t.rare.lostOutput += uint64(n)
+	if t.rare.breaks.on {
+		t.rare.breaks.lost += uint64(n)
 		return 0, now
 	}
 	if mask := format.mask(); mask != 0xff {

@@ -1,19 +1,3 @@
-// Package tty is a terminal device in software: a line discipline and job
-// control behind blocking, deadline-aware io ends.
-//
-// A [Terminal] has one [Line], where the keyboard and screen are, and any number
-// of open [File]s, where the programs are:
-//
-//	t, err := tty.New(tty.Config{})
-//	line := t.Line()         // Write is the keyboard, Read the screen
-//	f, err := t.Open(nil, 0) // Read gets edited lines, Write shows text
-//
-// Everything is safe for concurrent use. A Terminal has no goroutine, and holds
-// buffers only while bytes are queued.
-//
-// Errors match, with errors.Is, the errno that a kernel would give, or
-// os.ErrDeadlineExceeded or os.ErrClosed. A read that a kernel would end with 0
-// bytes returns 0 and io.EOF; later reads may return data again.
 package tty
 
 import (
@@ -103,21 +87,28 @@ type Terminal struct {
 	rare *rareState
 }
 
-// rareState is what most terminals never need.
+// rareState has a place for each feature that most terminals never use, which keeps an
+// idle one small. Each type is defined beside its feature, and only that code changes it.
 type rareState struct {
-	jobs       *jobctl.Terminal
-	signalling int // signals raised but not yet given to jobs
-	async      asyncState
-	packet     packetState
-	pty        *ptyState
-	vhangup    vhangupState
+	jobState
+	async   asyncState
+	console *Console
+	relay   *relayEnd
+	trace   *tracer
+	reset   resetState
+
+	// A pty's.
+	pty     *ptyState
+	packet  packetState
+	vhangup vhangupState
+
+	// A serial port's.
 	serial     *serialPort
-	hardwareState
-	console          *Console
-	relay            *relayEnd
-	flushedElsewhere uint64 // output discarded before it left a relay's other driver
-	trace            *tracer
-	firstAttr        *termios.Termios // for a dialect that ResetsAttr
+	breaks     breakState
+	modemWaits modemWaits
+	pps        ppsState
+	counts     *Counts // all but the traffic
+	uart       *uart   // nil until TIOCSSERIAL
 }
 
 // rarely returns t.rare, making it if need be.
@@ -167,7 +158,7 @@ func New(c Config) (*Terminal, error) {
 		t.serial().paced = true
 	}
 	if t.dialect.ResetsAttr {
-		t.rarely().firstAttr = new(t.ld.Attr())
+		t.rarely().reset.to = new(t.ld.Attr())
 	}
 	if c.Trace != nil {
 		t.rare.trace.attr = t.ld.Attr()
@@ -199,8 +190,7 @@ func (t *Terminal) Dropped() ldisc.Dropped {
 	d := t.ld.Dropped()
 	d.Flushed += t.flushedOutside
 	if t.rare != nil {
-		d.Output += t.rare.lostOutput
-		d.Flushed += t.rare.flushedElsewhere
+		d.Output += t.rare.breaks.lost
 	}
 	return d
 }

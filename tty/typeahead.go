@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/softty/softty/internal/queue"
+	"github.com/softty/softty/internal/base/queue"
 	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"
 )

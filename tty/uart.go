@@ -7,16 +7,6 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// hardwareState is what a terminal has because it is a serial port too.
-type hardwareState struct {
-	breaking   bool
-	lostOutput uint64 // sent during a break
-	pps        ppsState
-	modemWaits map[*termios.Modem]bool // each gathers the lines that change
-	counts     *Counts                 // all but the traffic; nil until there is one
-	uart       *uart                   // nil until TIOCSSERIAL
-}
-
 // uart is Linux's struct serial_struct.
 type uart struct {
 	Type, _, _, _       int32 // the blanks say where the chip is

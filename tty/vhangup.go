@@ -74,8 +74,8 @@ func (t *Terminal) vhangup() {
 		t.raise(jobctl.SIGHUP)
 	}
 	first := t.dialect.Initial
-	if r.firstAttr != nil {
-		first = *r.firstAttr
+	if r.reset.to != nil {
+		first = *r.reset.to
 	}
 	t.changeAttr(first, false)
 }

@@ -13,7 +13,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/softty/softty/internal/textfile"
+	"github.com/softty/softty/internal/shared/textfile"
 )
 
 const (

@@ -17,7 +17,7 @@ import (
 	"github.com/creack/pty"
 	"golang.org/x/sys/unix"
 
-	"github.com/softty/softty/internal/command"
+	"github.com/softty/softty/internal/shared/command"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/softty/softty/internal/command"
+	"github.com/softty/softty/internal/shared/command"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/wrap"

@@ -6,7 +6,7 @@ import (
 	"os"
 	"runtime"
 
-	"github.com/softty/softty/internal/relay"
+	"github.com/softty/softty/internal/base/relay"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/wrap/internal/bridge"
 	"github.com/softty/softty/wrap/internal/kernel"

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/softty/softty/internal/testenv"
+	"github.com/softty/softty/internal/dev/testenv"
 )
 
 // These tests run real programs on a bare kernel pty and both ways of wrapping,

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/softty/softty/internal/command"
+	"github.com/softty/softty/internal/shared/command"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/wrap/internal/kernel"
 	"github.com/softty/softty/wrap/internal/seccomp"

@@ -20,7 +20,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/softty/softty/internal/testenv"
+	"github.com/softty/softty/internal/dev/testenv"
 )
 
 var screenshot = flag.String("screenshot", "", "save a picture of the page in this `file`")

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/softty/softty/internal/outcome"
+	"github.com/softty/softty/internal/shared/outcome"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/transcript"
 )

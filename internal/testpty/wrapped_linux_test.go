@@ -20,7 +20,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/softty/softty/internal/outcome"
+	"github.com/softty/softty/internal/shared/outcome"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/transcript"
 	"github.com/softty/softty/tty"

@@ -14,7 +14,7 @@ package bridge
 import (
 	"time"
 
-	"github.com/softty/softty/internal/relay"
+	"github.com/softty/softty/internal/base/relay"
 	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"
 )

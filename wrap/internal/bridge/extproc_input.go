@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/softty/softty/internal/loan"
+	"github.com/softty/softty/internal/base/loan"
 	"github.com/softty/softty/termios"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/softty/softty/internal/relay"
+	"github.com/softty/softty/internal/base/relay"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"

@@ -1,7 +1,7 @@
 package bridge
 
 import (
-	"github.com/softty/softty/internal/loan"
+	"github.com/softty/softty/internal/base/loan"
 	"github.com/softty/softty/termios"
 )
 

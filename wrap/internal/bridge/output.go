@@ -3,7 +3,7 @@ package bridge
 import (
 	"slices"
 
-	"github.com/softty/softty/internal/relay"
+	"github.com/softty/softty/internal/base/relay"
 )
 
 // kernelHolds is more than a pty can hold of a program's output.

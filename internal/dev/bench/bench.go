@@ -1,6 +1,4 @@
-// Package bench measures softty beside the kernel's ptys. Every load checks the
-// bytes that arrive.
-package bench
+package main
 
 import (
 	"io"

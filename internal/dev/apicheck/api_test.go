@@ -20,19 +20,19 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/softty/softty/internal/testenv"
+	"github.com/softty/softty/internal/dev/testenv"
 )
 
 const (
 	module  = "github.com/softty/softty"
-	listing = "../../api/softty.txt"
+	listing = "../../../api/softty.txt"
 )
 
 var add = flag.Bool("add", false, "add new API to the listing; nothing is ever taken out")
 
 func goCommand(t *testing.T, args ...string) string {
 	cmd := exec.Command(testenv.Program(t, "go"), args...)
-	cmd.Dir = "../.."
+	cmd.Dir = "../../.."
 	out, err := cmd.CombinedOutput()
 	require.NoError(t, err, "%s", out)
 	return string(out)
@@ -50,7 +50,7 @@ func TestAPIIsCompatible(t *testing.T) {
 	}
 	added := without(current, promised)
 	if !*add {
-		assert.Empty(t, added, "new API: list it with go test ./internal/apicheck -add")
+		assert.Empty(t, added, "new API: list it with go test ./internal/dev/apicheck -add")
 		return
 	}
 	all := slices.Compact(slices.Sorted(slices.Values(append(promised, added...))))

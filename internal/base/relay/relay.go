@@ -9,7 +9,7 @@ package relay
 import (
 	"context"
 
-	"github.com/softty/softty/internal/loan"
+	"github.com/softty/softty/internal/base/loan"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
 )

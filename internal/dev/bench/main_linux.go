@@ -10,8 +10,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/softty/softty/internal/bench"
 )
 
 func main() {
@@ -51,26 +49,26 @@ var (
 )
 
 // beside runs a load on both sides, each for about a third of a second.
-func beside(load bench.Load, ourLines, kernelLines int) func() (float64, float64, error) {
+func beside(load Load, ourLines, kernelLines int) func() (float64, float64, error) {
 	return func() (ours, kernel float64, err error) {
-		if kernel, err = load(bench.Kernel, kernelLines); err == nil {
-			ours, err = load(bench.Software, ourLines)
+		if kernel, err = load(Kernel, kernelLines); err == nil {
+			ours, err = load(Software, ourLines)
 		}
 		return ours, kernel, err
 	}
 }
 
 func wrappedOutput(intercept bool) func() (float64, float64, error) {
-	return func() (float64, float64, error) { return bench.WrappedOutput(intercept) }
+	return func() (float64, float64, error) { return WrappedOutput(intercept) }
 }
 
 func wrappedPaste(intercept, echo bool) func() (float64, float64, error) {
-	return func() (float64, float64, error) { return bench.WrappedPaste(intercept, echo) }
+	return func() (float64, float64, error) { return WrappedPaste(intercept, echo) }
 }
 
 func wrappedEcho(intercept bool) func() (float64, float64, error) {
 	return func() (float64, float64, error) {
-		ours, kernel, err := bench.WrappedEcho(intercept)
+		ours, kernel, err := WrappedEcho(intercept)
 		return float64(ours), float64(kernel), err
 	}
 }
@@ -79,11 +77,11 @@ func speedTable(runs int) (met bool) {
 	met = true
 	header("Load", "Kernel pty", "softty", "Ratio", "Must reach", "Aim")
 	for _, r := range []row{
-		{"cooked input with echo", beside(bench.CookedInput, 3_000_000, 30_000), throughput, 40, 100},
-		{"output with ONLCR", beside(bench.Output, 15_000_000, 300_000), throughput, 15, 40},
-		{"raw input", beside(bench.RawInput, 40_000_000, 1_000_000), throughput, 10, 50},
-		{"one key to its echo", beside(bench.KeyToEcho, 40_000, 300), latency, 75, 150},
-		{"the same, read on another goroutine", beside(bench.KeyToEchoAcross, 10_000, 200), latency, 0, 0},
+		{"cooked input with echo", beside(CookedInput, 3_000_000, 30_000), throughput, 40, 100},
+		{"output with ONLCR", beside(Output, 15_000_000, 300_000), throughput, 15, 40},
+		{"raw input", beside(RawInput, 40_000_000, 1_000_000), throughput, 10, 50},
+		{"one key to its echo", beside(KeyToEcho, 40_000, 300), latency, 75, 150},
+		{"the same, read on another goroutine", beside(KeyToEchoAcross, 10_000, 200), latency, 0, 0},
 		{"wrapped child's bulk output", wrappedOutput(false), throughput, 0.9, 0},
 		{"the same, intercepting", wrappedOutput(true), throughput, 0.9, 1.5},
 		{"wrapped child's key to echo", wrappedEcho(false), latency, 1, 2},
@@ -111,9 +109,9 @@ func speedTable(runs int) (met bool) {
 
 	var ours, kernel []float64
 	for range runs {
-		o, err := bench.IdleMemory(10_000)
+		o, err := IdleMemory(10_000)
 		check("idle memory", err)
-		k, err := bench.KernelIdleMemory(400)
+		k, err := KernelIdleMemory(400)
 		check("the kernel's idle memory", err)
 		ours, kernel = append(ours, o), append(kernel, k)
 		time.Sleep(time.Second) // the kernel frees ptys late, which would hide the next run's
@@ -126,17 +124,17 @@ func speedTable(runs int) (met bool) {
 
 func scaleTables(runs int) (met bool) {
 	const million = 1_000_000
-	median50, p99, err := bench.ActiveLatency(10_000, 100*time.Millisecond)
+	median50, p99, err := ActiveLatency(10_000, 100*time.Millisecond)
 	check("active terminals", err)
 	fmt.Printf("10,000 terminals, 10 keys a second each: echo in %v (median), %v (99th percentile)\n", median50, p99)
 
-	each, err := bench.IdleMemory(million)
+	each, err := IdleMemory(million)
 	check("a million terminals", err)
 	met = each*million < 2<<30
 	fmt.Printf("1,000,000 open, used terminals: %s\n\n", target(fmt.Sprintf("%.0f MiB of heap, under 2 GiB", each*million/(1<<20)), met))
 
 	header("Job", "Time", "Against a tenth of the size", "Allocated", "Against a tenth of the size")
-	for _, g := range bench.Growths() {
+	for _, g := range Growths() {
 		smallTime, smallMemory := growth(g, g.Size/10, runs)
 		fullTime, fullMemory := growth(g, g.Size, runs)
 		// Buffers double, so a linear job can take up to twice ten times as much.
@@ -148,7 +146,7 @@ func scaleTables(runs int) (met bool) {
 	return met
 }
 
-func growth(g bench.Growth, size, runs int) (nanoseconds, bytes float64) {
+func growth(g Growth, size, runs int) (nanoseconds, bytes float64) {
 	var elapsed, allocated []float64
 	for range runs {
 		t, m, err := g.Measure(size)

@@ -1,4 +1,4 @@
-package bench
+package main
 
 import (
 	"strings"
@@ -35,7 +35,7 @@ func TestIdleTerminalIsSmall(t *testing.T) {
 	assert.LessOrEqual(t, each, 1024.0)
 }
 
-// BenchmarkLoads is for profiling. The command internal/cmd/bench gives ratios.
+// BenchmarkLoads is for profiling. The command internal/dev/bench gives ratios.
 func BenchmarkLoads(b *testing.B) {
 	for name, load := range loads {
 		b.Run(name, func(b *testing.B) {
