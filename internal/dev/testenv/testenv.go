@@ -1,4 +1,5 @@
-// Package testenv finds the outside programs that tests need.
+// Package testenv tells tests about their surroundings: which outside programs
+// there are, and whether this is a long run.
 package testenv
 
 import (
