@@ -221,6 +221,39 @@ func TestSpeedCodes(t *testing.T) {
 	same(t, a, apply(t, hpux, termios.TCSETS, a, arg), "a code without a speed is ignored")
 }
 
+func TestHPUXHasLOBLKAndAnInputSpeed(t *testing.T) {
+	const b1200, b4800, b9600, loblk = 10, 14, 16, 0o20000
+	for _, abi := range []*termios.ABI{termios.HPUX9ABI(), termios.HPUX11ABI()} {
+		split := blank(t, "ispeed 1200 ospeed 9600 loblk iexten")
+		arg := encode(t, abi, termios.TCGETS, split)
+		assert.Equal(t, uint32(b1200<<24|loblk|b9600), abi.ByteOrder().Uint32(arg[8:]))
+		same(t, split, apply(t, abi, termios.TCSETS, blank(t, "300"), arg))
+		arg = encode(t, abi, termios.TCGETA, split)
+		assert.Equal(t, uint16(loblk|b9600), abi.ByteOrder().Uint16(arg[4:]))
+		same(t, blank(t, "9600 loblk iexten"), apply(t, abi, termios.TCSETA, blank(t, "300 iexten"), arg))
+
+		for name, c := range map[string]struct {
+			from, want [2]termios.Speed // input and output
+			in, out    byte
+		}{
+			"output alone":                    {[2]termios.Speed{0, 9600}, [2]termios.Speed{0, 4800}, 0, b4800},
+			"output alone, from equal speeds": {[2]termios.Speed{9600, 9600}, [2]termios.Speed{0, 4800}, b9600, b4800},
+			"output alone, from split speeds": {[2]termios.Speed{1200, 9600}, [2]termios.Speed{0, 4800}, b1200, b4800},
+			"input alone":                     {[2]termios.Speed{0, 9600}, [2]termios.Speed{1200, 9600}, b1200, b9600},
+			"both":                            {[2]termios.Speed{0, 9600}, [2]termios.Speed{9600, 4800}, b9600, b4800},
+			"input follows output":            {[2]termios.Speed{1200, 9600}, [2]termios.Speed{0, 9600}, 0, b9600},
+			"an input code without a speed":   {[2]termios.Speed{1200, 9600}, [2]termios.Speed{1200, 9600}, 23, b9600},
+		} {
+			a := blank(t, "")
+			a.Ispeed, a.Ospeed = c.from[0], c.from[1]
+			arg = encode(t, abi, termios.TCGETS, a)
+			arg[8], arg[11] = c.in, c.out
+			a = apply(t, abi, termios.TCSETS, a, arg)
+			assert.Equal(t, c.want, [2]termios.Speed{a.Ispeed, a.Ospeed}, name)
+		}
+	}
+}
+
 func TestMinAndTimeShareSlots(t *testing.T) {
 	start := with(t, termios.Default(), "eol ^A min 9 time 9")
 	for _, abi := range []*termios.ABI{termios.HPUX11ABI(), termios.IllumosABI()} {

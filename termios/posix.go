@@ -141,7 +141,26 @@ const (
 	sysvLocal  = uint32(ISIG | ICANON | XCASE | ECHO | ECHOE | ECHOK | ECHONL | NOFLSH)
 )
 
-const hpuxCBAUD = 0o37
+// An HP-UX speed code is a field of five bits.
+const (
+	hpuxCBAUD   = 0o37
+	hpuxIBSHIFT = 24
+)
+
+func hpuxSpeedBits(t *Termios) uint32 {
+	return hpuxSpeeds.code(t.Ospeed) | hpuxSpeeds.code(t.Ispeed)<<hpuxIBSHIFT
+}
+
+// setHPUXSpeedBits lets a new output speed that comes alone set both directions: termio
+// has only that field, and many programs know of no other.
+func setHPUXSpeedBits(t *Termios, cflag uint32) {
+	in := hpuxSpeeds.speed(cflag>>hpuxIBSHIFT&hpuxCBAUD, t.Ispeed)
+	out := hpuxSpeeds.speed(cflag&hpuxCBAUD, t.Ospeed)
+	if in == t.Ispeed && out != t.Ospeed {
+		in = 0
+	}
+	t.Ispeed, t.Ospeed = in, out
+}
 
 var hpux9Format, hpux11Format = hpuxFormat(true), hpuxFormat(false)
 
@@ -153,16 +172,12 @@ func hpuxFormat(termioSetsIEXTEN bool) posixFormat {
 			cflag: {moved: []movedFlag{
 				moved(CS6, 0o40), moved(CS7, 0o100), moved(CSTOPB, 0o200), moved(CREAD, 0o400),
 				moved(PARENB, 0o1000), moved(PARODD, 0o2000), moved(HUPCL, 0o4000), moved(CLOCAL, 0o10000),
+				moved(LOBLK, 0o20000),
 			}},
 			lflag: {same: sysvLocal, moved: []movedFlag{moved(TOSTOP, 0o10000000000), moved(IEXTEN, 0o20000000000)}},
 		},
-		speedBits: func(t *Termios) uint32 { return hpuxSpeeds.code(t.Ospeed) },
-		setSpeedBits: func(t *Termios, cflag uint32) {
-			// The one speed that shows is that of both directions.
-			if s := hpuxSpeeds.speed(cflag&hpuxCBAUD, t.Ospeed); s != t.Ospeed {
-				t.Ispeed, t.Ospeed = 0, s
-			}
-		},
+		speedBits:    hpuxSpeedBits,
+		setSpeedBits: setHPUXSpeedBits,
 		slots: slots{
 			{VINTR, 0}, {VQUIT, 1}, {VERASE, 2}, {VKILL, 3}, {VEOF, 4}, {VEOL, 5}, {VEOL2, 6}, {VSWTCH, 7},
 			{VSUSP, 13}, {VSTART, 14}, {VSTOP, 15},
