@@ -63,6 +63,21 @@ func (p *Process) Kill(pid PID, sig Signal) error {
 	})
 }
 
+// SignalGroup sends sig to those members of group pgid that p may signal. Unlike
+// [Process.Kill] it is not a call that p makes, so it works after p has exited. It is for
+// a device that goes on sending a signal which p asked for, such as SIGIO.
+func (p *Process) SignalGroup(pgid PID, sig Signal) {
+	p.table.mu.Lock()
+	defer p.table.unlock()
+	if g := p.table.groups[pgid]; g != nil {
+		for q := range g.members.all {
+			if p.maySignal(q, sig) {
+				q.post(sig)
+			}
+		}
+	}
+}
+
 func (p *Process) killTargets(pid PID) (targets []*Process) {
 	t := p.table
 	switch {
@@ -84,7 +99,7 @@ func (p *Process) killTargets(pid PID) (targets []*Process) {
 
 func (p *Process) maySignal(q *Process, sig Signal) bool {
 	return p.user.actsFor(q.user.Real) || p.user.actsFor(q.user.Saved) ||
-		sig == SIGCONT && p.group.session == q.group.session
+		sig == SIGCONT && p.group != nil && p.group.session == q.group.session
 }
 
 // SignalTarget returns process pid if p may make it the receiver of a terminal's

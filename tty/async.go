@@ -50,7 +50,7 @@ func (a *asyncState) takeDue() (due sigioTargets) {
 func (targets sigioTargets) signal() {
 	for _, s := range targets {
 		if s.group != 0 {
-			_ = s.owner.Kill(-s.group, jobctl.SIGIO) // a group that has gone gets nothing
+			s.owner.SignalGroup(s.group, jobctl.SIGIO)
 		} else if s.owner != nil {
 			s.owner.Signal(jobctl.SIGIO)
 		}
@@ -116,7 +116,10 @@ func (f *File) findSIGIO() *sigio {
 
 func (f *File) currentSIGIO() (s sigio) {
 	if found := f.findSIGIO(); found != nil {
-		s = *found
+		return *found
+	}
+	if f.t.rare != nil {
+		s.owner = f.t.rare.async.owner // the first opener, without AsyncForeground
 	}
 	return s
 }
@@ -129,7 +132,7 @@ func (f *File) changeSIGIO() *sigio {
 	a.seen = t.inputLevel()
 	s := f.findSIGIO()
 	if s == nil {
-		s = &sigio{desc: f.desc}
+		s = &sigio{desc: f.desc, owner: a.owner}
 		a.files = append(a.files, s)
 	}
 	return s
@@ -157,7 +160,7 @@ func (f *File) SetAsync(on bool) error {
 	err := f.apply(r, func() {
 		s := f.changeSIGIO()
 		switch {
-		case !t.dialect.AsyncForeground:
+		case !t.dialect.AsyncForeground && !f.desc.master:
 		case !on && s.on && !t.dialect.AsyncPerFile: // the next program to ask starts afresh
 			*s = sigio{}
 		case on && s.owner == nil && f.proc != nil:

@@ -55,8 +55,10 @@ func (m *Master) Ioctl(number uint32, arg []byte) (peer *File, err error) {
 		err = m.flow(termios.TCOON)
 	case termios.TCSBRK, termios.TCSBRKP, termios.TIOCSBRK, termios.TIOCCBRK:
 		err = m.apply(func() {})
-	case termios.FIONBIO:
+	case termios.FIONBIO, termios.FIOSNBIO:
 		err = m.setNonblock(a.int() != 0)
+	case termios.FIOGSNBIO:
+		err = getBool(a, func() (bool, error) { return query(f, r, func() bool { return f.t.line.nonblock }) })
 	case termios.TIOCEXCL, termios.TIOCNXCL:
 		err = m.apply(func() { m.pty().exclusive = r == termios.TIOCEXCL })
 	case termios.TIOCGEXCL:
