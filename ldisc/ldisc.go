@@ -155,6 +155,15 @@ func (d *Discipline) Flush(q termios.Queue) {
 	d.settle()
 }
 
+// Hangup discards all that a terminal's last user has left: both queues, as
+// [Discipline.Flush] does, and also a pending LNEXT and the echo that waits while output
+// is stopped. Stopped output stays stopped, unless a flush restarts it in the dialect.
+func (d *Discipline) Hangup() {
+	d.held.reset()
+	d.quoteNext, d.printingErased = false, false
+	d.Flush(termios.TCIOFLUSH)
+}
+
 func (d *Discipline) flushInput() {
 	d.dropped.Flushed += uint64(d.in.Len())
 	d.clearInput()

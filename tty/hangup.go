@@ -59,25 +59,30 @@ func (t *Terminal) hangUp() {
 	}
 }
 
-// disconnectFiles cuts off the Files that are open now.
-func (t *Terminal) disconnectFiles() { t.cutOff(termios.TCIOFLUSH) }
+// disconnectFiles cuts off the Files that are open now, and leaves the next ones a
+// terminal that is empty and not stopped.
+func (t *Terminal) disconnectFiles() {
+	t.ld.Hangup()
+	t.ld.Restart()
+	t.cutOff()
+}
 
 // revoke cuts off the Files of a session whose leader has exited.
 func (t *Terminal) revoke() {
 	t.mu.Lock()
 	defer t.unlock()
-	if t.dialect.AlwaysDrains {
-		t.cutOff(termios.TCIFLUSH)
-	} else {
+	if !t.dialect.AlwaysDrains {
 		t.disconnectFiles()
+		return
 	}
+	t.ld.Restart()
+	t.discardInput()
+	t.cutOff()
 }
 
-func (t *Terminal) cutOff(discard termios.Queue) {
+func (t *Terminal) cutOff() {
 	t.generation++
 	t.reopened = false
-	t.ld.Restart()
-	t.ld.Flush(discard)
 	t.collect()
 	t.emit(Event{Kind: HungUp})
 	t.emit(Event{Kind: Ready})

@@ -158,14 +158,13 @@ func usualFlowKeys(a termios.Termios) bool {
 	return a.Iflag&termios.IXON != 0 && a.Cc[termios.VSTART] == usualStart && a.Cc[termios.VSTOP] == usualStop
 }
 
-// unreported runs flush, and keeps it out of the packet status: a pty reports
+// unreported runs change, and keeps it out of the packet status: a pty reports
 // neither a close nor a hangup that way.
-func (t *Terminal) unreported(flush func()) {
-	const flushes = PacketFlushRead | PacketFlushWrite
+func (t *Terminal) unreported(change func()) {
 	t.collect()
 	before := t.packetStatus()
-	flush()
+	change()
 	if t.collect(); t.inPacketMode() {
-		t.rare.packet.report(before&flushes, flushes)
+		t.rare.packet.status = before
 	}
 }

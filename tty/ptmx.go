@@ -8,6 +8,7 @@ import (
 	"syscall"
 
 	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/termios"
 )
 
 // defaultPtys is Linux's default for kernel.pty.max.
@@ -39,6 +40,8 @@ type ptyState struct {
 	freed  bool // the number is no longer its own
 	locked bool // its slave cannot be opened
 	masterState
+
+	firstAttr termios.Termios
 }
 
 // Open makes a pty with the lowest free number and returns its master, held by p, as
@@ -52,7 +55,7 @@ func (x *Ptmx) Open(p *jobctl.Process, flags OpenFlag) (*Master, error) {
 	if err != nil {
 		return nil, err
 	}
-	pty := &ptyState{ptmx: x, locked: true}
+	pty := &ptyState{ptmx: x, locked: true, firstAttr: t.ld.Attr()}
 	t.rarely().pty, t.line.nonblock = pty, flags&waitFlags != 0
 	f := t.newFile(p)
 	f.desc = &description{files: 1, access: flags & accessFlags, master: true}

@@ -322,6 +322,34 @@ var ptyScenarios = map[string]func(ptyRun){
 			old.close()
 		}
 	},
+	"vhangup leaves output stopped, and forgets the keys": func(r ptyRun) {
+		m, s := r.pair("")
+		if !r.sys.privileged() {
+			r.Skip("hanging a terminal up needs privilege")
+		}
+		m.do(termios.TIOCPKT, 1)
+		m.write("\x13secret\n\x16")
+		s.holds(7)
+		m.reports(tty.PacketStop)
+		s.do(termios.TIOCVHANGUP, 0)
+		s = m.slave(tty.NoCTTY)
+		m.yields("")
+		s.stty(termios.TCSETS, "-echo")
+		m.write("\x15a\n\x11")
+		m.reports(tty.PacketStart)
+		s.yields("a\n")
+		s.write("new")
+		m.yields("\x00new")
+
+		s.do(termios.TCXONC, tcooff)
+		s.stty(termios.TCSETS, "-ixon")
+		m.reports(tty.PacketStop | tty.PacketNoStop)
+		s.do(termios.TIOCVHANGUP, 0)
+		s = m.slave(tty.NoCTTY)
+		m.yields("")
+		s.do(termios.TCXONC, tcoon)
+		m.reports(tty.PacketStart)
+	},
 	"TIOCVHANGUP on the master spares the slave": func(r ptyRun) {
 		m, s := r.pair("-echo")
 		if !r.sys.privileged() {

@@ -22,8 +22,9 @@ func (f *File) wasVhungUp() bool {
 // is. login does this so that no earlier user can listen in on the next.
 //
 // As at a loss of carrier, unread input and unsent output are discarded and the session
-// leader gets SIGHUP. The settings go back to the dialect's first ones. Files that are
-// opened afterwards work.
+// leader gets SIGHUP. The settings go back to the dialect's first ones, or to those of a
+// new pty if a [Ptmx] made the terminal. Files that are opened afterwards work, but output
+// that was stopped stays stopped.
 func (t *Terminal) Vhangup() error {
 	t.mu.Lock()
 	defer t.unlock()
@@ -67,15 +68,23 @@ func VhangupControlling(p *jobctl.Process) error {
 var errVhangupDenied = fmt.Errorf("hanging a terminal up needs privilege: %w", syscall.EPERM)
 
 func (t *Terminal) vhangup() {
-	t.unreported(t.disconnectFiles)
-	r := t.rarely()
-	r.vhangup.generation = t.generation
-	if t.opens > 0 || t.hasSession() {
-		t.raise(jobctl.SIGHUP)
+	t.unreported(func() {
+		t.ld.Hangup()
+		t.cutOff()
+		t.rarely().vhangup.generation = t.generation
+		if t.opens > 0 || t.hasSession() {
+			t.raise(jobctl.SIGHUP)
+		}
+		t.changeAttr(t.attrAfterVhangup(), false)
+	})
+}
+
+func (t *Terminal) attrAfterVhangup() termios.Termios {
+	switch r := t.rare; {
+	case r.reset.to != nil:
+		return *r.reset.to
+	case r.pty != nil:
+		return r.pty.firstAttr
 	}
-	first := t.dialect.Initial
-	if r.reset.to != nil {
-		first = *r.reset.to
-	}
-	t.changeAttr(first, false)
+	return t.dialect.Initial
 }
