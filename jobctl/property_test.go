@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/softty/softty/internal/dev/testenv"
 )
 
 // A chaos applies random operations, many of them invalid, to one table. Ids come
@@ -171,7 +173,7 @@ func (c *chaos) finish(t *testing.T, r *rand.Rand) {
 }
 
 func TestRandomOperationsKeepTheInvariants(t *testing.T) {
-	for seed := range uint64(200) {
+	for seed := range testenv.Size[uint64](t, 50, 200) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		c := newChaos(r)
 		for i := range 1000 {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/termios"
 )
 
@@ -184,7 +185,7 @@ func checkBounds(t *testing.T, d *Discipline) {
 
 func addSeeds(f *testing.F) {
 	random := rand.NewChaCha8([32]byte{})
-	for range 400 {
+	for range testenv.Size(f, 100, 400) {
 		seed := make([]byte, 600)
 		_, _ = random.Read(seed) // it cannot fail
 		f.Add(seed)

@@ -15,6 +15,8 @@ import (
 	"github.com/clipperhouse/uax29/v2/graphemes"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/softty/softty/internal/dev/testenv"
 )
 
 var writeTable = flag.Bool("write-table", false, "rewrite grapheme_table.go from the uax29 module")
@@ -62,7 +64,11 @@ func TestRuneClassTable(t *testing.T) {
 	require.Len(t, classes, len(classSamples), "the probes must tell all classes apart")
 
 	var table []uint32
+	all := *writeTable || testenv.Long(t)
 	for r := range rune(unicode.MaxRune + 1) {
+		if !all && r >= 0x20000 && r%61 != 0 { // beyond the first two planes, classes come in long runs
+			continue
+		}
 		class, known := classes[probe(r)]
 		if !known {
 			t.Fatalf("%U is of a class that the rules do not know", r)

@@ -126,7 +126,7 @@ func TestSttyWordsMatchGNU(t *testing.T) {
 func TestSavedAndStringMatchGNU(t *testing.T) {
 	s := newRealStty(t)
 	windowSize := regexp.MustCompile(` rows \d+; columns \d+;`)
-	for seed := range uint64(60) {
+	for seed := range testenv.Size[uint64](t, 15, 60) {
 		a := s.set(linuxSettings(seed))
 		saved, err := s.run("-g")
 		require.NoError(t, err)

@@ -3,6 +3,7 @@
 package tty_test
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"maps"
@@ -13,10 +14,11 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/jobctl"
 )
 
-var jobScenarios = flag.Uint64("job-scenarios", 20, "how many random job-control scenarios to compare with the kernel")
+var jobScenarios = flag.Uint64("job-scenarios", 0, "how many random job-control scenarios to compare with the kernel (default 3, or 20 in a long run)")
 
 const (
 	// jobLogin makes sh a shell on terminal a.
@@ -61,6 +63,9 @@ func TestAccessTableMatchesKernel(t *testing.T) {
 		foreground, orphaned, tostop := cell&1 != 0, cell&2 != 0, cell&4 != 0
 		disposition := []string{"default", "ignore", "block", "catch"}[cell>>3]
 		t.Run(fmt.Sprintf("%s,foreground=%v,orphaned=%v,tostop=%v", disposition, foreground, orphaned, tostop), func(t *testing.T) {
+			if !tostop || foreground && disposition != "default" { // the rest reach every outcome
+				testenv.Slow(t)
+			}
 			when := func(on bool, step string) string { return map[bool]string{true: step}[on] }
 			scenario := jobLogin + `sh fork lead; lead setpgid 0 0; lead catch TTIN TTOU WINCH
 				lead fork peer; lead fork job; job default TTIN TTOU; job ` + disposition + " TTIN TTOU;" +
@@ -218,7 +223,7 @@ func TestJobScenariosMatchKernel(t *testing.T) {
 // Random scenarios keep clear of what the kernel's scheduler decides: no signal
 // kills, no call is left stopped, and a zombie's parent is there to reap it.
 func TestRandomJobScenariosMatchKernel(t *testing.T) {
-	for seed := range *jobScenarios {
+	for seed := range cmp.Or(*jobScenarios, testenv.Size[uint64](t, 3, 20)) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			r := rand.New(rand.NewPCG(seed, 0))
 			k := newJobKernel(t)

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/ttytest"
@@ -86,7 +87,7 @@ func TestDrawing(t *testing.T) {
 func TestAnyOutputDrawsTheSameHoweverItIsCut(t *testing.T) {
 	parts := strings.Fields("\x1b[ \x1b[ \x1b[? \x1b] \x1b 0 1 2 6 69 7 99 ; ; h l r s u H J K L M P @ X b m S T Z \a \\ a 漢 \u0301 \xe2 \x9c \b")
 	parts = append(parts, "\r", "\n", "\t")
-	for seed := range uint64(300) {
+	for seed := range testenv.Size[uint64](t, 30, 300) {
 		random, output := rand.New(rand.NewPCG(seed, 0)), ""
 		for range 150 {
 			output += parts[random.IntN(len(parts))]

@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/ttytest"
@@ -52,7 +53,7 @@ func readFile(t *testing.T, path string) string {
 }
 
 func tempFile(t *testing.T, text string) string {
-	path := filepath.Join(t.TempDir(), "screen.golden")
+	path := filepath.Join(testenv.TempDir(t), "screen.golden")
 	require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
 	return path
 }
@@ -95,17 +96,17 @@ func TestGoldenUpdateWaitsForTheWholeFrame(t *testing.T) {
 		2 * time.Second:        {"old\x1b[?2026h\x1b[2J\x1b[H", menuTop, menuBottom + "\x1b[?2026l"},
 		3 * time.Second:        {menuTop + menuBottom[:3], menuBottom[3:]},
 	} {
-		path := filepath.Join(t.TempDir(), "new", "menu.golden")
+		path := filepath.Join(testenv.TempDir(t), "new", "menu.golden")
 		assert.Empty(t, golden(t, path, pause, pieces...))
 		assert.Equal(t, readFile(t, storedGolden), readFile(t, path), pause)
 	}
-	path := filepath.Join(t.TempDir(), "restless.golden")
+	path := filepath.Join(testenv.TempDir(t), "restless.golden")
 	assert.Contains(t, golden(t, path, 300*time.Millisecond, strings.Split(strings.Repeat("\r/ \r- ", 20), " ")...), "never stayed still")
 	assert.NoFileExists(t, path)
 }
 
 func TestRecord(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "casts", "login.cast")
+	path := filepath.Join(testenv.TempDir(t), "casts", "login.cast")
 	synctest.Test(t, func(t *testing.T) {
 		term := ttytest.New(t, tty.Config{})
 		term.Record(path)

@@ -365,7 +365,11 @@ func TestAsOrdinaryUser(t *testing.T) {
 		t.Skip("the other tests already run as one")
 	}
 	t.Parallel()
-	cmd := self(t, ".", "HOME=/")
+	tests := "^TestProgram(Cat|BashJobControl|ThatIsUndumpable)$|^TestIntercept(Parity|BadArguments|SparesOurThreads)$"
+	if testenv.Long(t) {
+		tests = "."
+	}
+	cmd := self(t, tests, "HOME=/")
 	cmd.Args = append(cmd.Args, "-test.skip", "Thousand|SignalStorm|IdleChild") // no privilege bears on them
 	cmd.Dir = "/"
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: 1, Gid: 1}} // screen refuses "nobody"

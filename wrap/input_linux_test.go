@@ -19,6 +19,7 @@ import (
 // These tests cover how input reaches the child, beside a bare kernel pty.
 
 func TestProgramScript(t *testing.T) {
+	t.Parallel()
 	testenv.Program(t, "script")
 	for name, wrapper := range map[string]string{
 		"once":  `script -qc "$inner" /dev/null`,
@@ -37,6 +38,7 @@ func TestProgramScript(t *testing.T) {
 
 // Readline saves the inner pty's settings before any key, and restores them for each command.
 func TestProgramShellInsideScript(t *testing.T) {
+	t.Parallel()
 	testenv.Program(t, "script")
 	allWays(t, func(s *session) string {
 		s.sh(`SHELL=/bin/sh script -qc 'PS1="> " bash --norc' /dev/null`)
@@ -53,6 +55,7 @@ func TestProgramShellInsideScript(t *testing.T) {
 }
 
 func TestProgramScreen(t *testing.T) {
+	t.Parallel()
 	testenv.Program(t, "screen")
 	allWays(t, func(s *session) string {
 		s.sh(`chmod 700 .; echo 'echo up$WINDOW; read a; echo "[$a]"; read a' >ask; SCREENDIR=$PWD screen -c /dev/null sh ask`)
@@ -68,6 +71,7 @@ func TestProgramScreen(t *testing.T) {
 }
 
 func TestProgramTypesOnItsOwnPty(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python(`
 master, slave = os.openpty()
@@ -80,6 +84,7 @@ os.write(master, b"ab\x7fc\r"); print(os.read(slave, 100))`)
 }
 
 func TestOnlyCopiesLoseEXTPROC(t *testing.T) {
+	t.Parallel()
 	if os.Getenv("WRAP_TEST_ALONE") != "" { // a nested softty, which has no keys to restore it for
 		s := newSession(t, byDefault)
 		s.sh("gate; stty -a")
@@ -110,6 +115,7 @@ func TestOnlyCopiesLoseEXTPROC(t *testing.T) {
 }
 
 func TestInterceptDrainsWithoutWaiting(t *testing.T) {
+	t.Parallel()
 	exactWays(t, func(s *session) string {
 		s.start(s.command("bash", "-c", `read <&3; n=0; while read -t 0; do read a; n=$((n+1)); done; echo "=$n"`))
 		s.ask(strings.Repeat("line\r", 19)+"last\r", "last\r\n")
@@ -119,6 +125,7 @@ func TestInterceptDrainsWithoutWaiting(t *testing.T) {
 }
 
 func TestInterceptLongLineIsOneRead(t *testing.T) {
+	t.Parallel()
 	exactWays(t, func(s *session) string {
 		s.python("change(LFLAG, off=termios.ECHO); tell(); print({len(os.read(0, 9000)) for _ in range(50)})")
 		s.hear()
@@ -128,6 +135,7 @@ func TestInterceptLongLineIsOneRead(t *testing.T) {
 }
 
 func TestProgramReadsEveryByteInALine(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python("change(LFLAG, off=termios.ECHO); tell(); gate(); print(os.read(0, 999) == bytes(range(256)), os.read(0, 9))")
 		s.hear()
@@ -141,6 +149,7 @@ func TestProgramReadsEveryByteInALine(t *testing.T) {
 }
 
 func TestProgramReadsQueuedEOFAsNUL(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python("tell(); gate(); change(LFLAG, off=termios.ICANON); print(os.read(0, 1), os.read(0, 1))")
 		s.hear()
@@ -151,6 +160,7 @@ func TestProgramReadsQueuedEOFAsNUL(t *testing.T) {
 }
 
 func TestProgramBashSurvivesEarlyEOF(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.start(s.command("bash", "--norc", "-i"))
 		for range 10 {
@@ -167,6 +177,7 @@ func TestProgramBashSurvivesEarlyEOF(t *testing.T) {
 }
 
 func TestProgramPollsForAKey(t *testing.T) {
+	t.Parallel()
 	for name, wait := range map[string]string{"an instant": "0", "a moment": "0.005"} {
 		for _, first := range []string{"true", "stty sane"} {
 			t.Run(name+" after "+first, func(t *testing.T) {
@@ -194,6 +205,7 @@ print(key, termios.tcgetattr(0)[LFLAG] & termios.ICANON != 0)`)
 }
 
 func TestUnreadInputOutlivesTheChild(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.sh("gate; read a")
 		s.keys("one\rtwo\rthree\x04\x04four\runfinished")
@@ -216,6 +228,7 @@ func TestUnreadInputOutlivesTheChild(t *testing.T) {
 }
 
 func TestUnreadInputOutlivesAHangup(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.dialect(tty.Linux(), "raw", "-echo")
 		s.sh("head -c 2 >/dev/null; tell; exec sleep 100")
@@ -229,6 +242,7 @@ func TestUnreadInputOutlivesAHangup(t *testing.T) {
 }
 
 func TestReaderInThisProcessSharesTheInput(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.sh("gate; head -1")
 		s.keys("ours\rtheirs\r")
@@ -245,6 +259,7 @@ func TestReaderInThisProcessSharesTheInput(t *testing.T) {
 }
 
 func TestDelayedSuspendActsWhenReached(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.dialect(tty.Illumos(), "-icanon", "-echo", "dsusp", "^Y")
 		s.python(`
@@ -258,6 +273,7 @@ print(signal.sigpending(), os.read(0, 9), signal.sigwait([signal.SIGTSTP]).name,
 }
 
 func TestPartialReadLetsWaitingInputIn(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python("change(LFLAG, off=termios.ICANON); tell(); gate(); os.read(0, 2); gate()")
 		s.hear()
@@ -271,6 +287,7 @@ func TestPartialReadLetsWaitingInputIn(t *testing.T) {
 }
 
 func TestSettingsAreCurrentAfterSttySane(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		changes := make(chan termios.Termios, 100)
 		s.sh("gate; stty sane; stty -echo; tell; gate; stty rows 9; tell; gate")

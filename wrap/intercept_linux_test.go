@@ -11,11 +11,13 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
 
+	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 )
 
 func TestInterceptParity(t *testing.T) {
+	t.Parallel()
 	for _, dialect := range dialects {
 		s := newSession(t, intercepted)
 		s.dialect(dialect())
@@ -28,6 +30,7 @@ func TestInterceptParity(t *testing.T) {
 
 // stty reads back what it sets, and fails if that differs.
 func TestInterceptEverySetting(t *testing.T) {
+	t.Parallel()
 	listing := termios.Default().String()
 	settings := strings.Fields("cs5 cs6 cs7 cs8 nl1 cr1 cr2 cr3 tab1 tab2 tab3 bs1 vt1 ff1")
 	shown := append([]string(nil), settings...)
@@ -42,6 +45,9 @@ func TestInterceptEverySetting(t *testing.T) {
 	}
 	settings = append(settings, "min 9", "time 8", "1200", "rows 7", "line 1")
 	shown = append(shown, "min = 9;", "time = 8;", "speed 1200", "rows 7;", "line = 1;")
+	if !testenv.Long(t) { // each setting takes three processes
+		settings, shown = everyFifth(settings), everyFifth(shown)
+	}
 
 	s := newSession(t, intercepted)
 	// Some versions of stty complain of a saved speed on any terminal.
@@ -58,7 +64,15 @@ func TestInterceptEverySetting(t *testing.T) {
 	}
 }
 
+func everyFifth(all []string) (some []string) {
+	for i := 0; i < len(all); i += 5 {
+		some = append(some, all[i])
+	}
+	return some
+}
+
 func TestInterceptOutputProcessing(t *testing.T) {
+	t.Parallel()
 	s := newSession(t, intercepted)
 	s.dialect(tty.HPUX11())
 	s.python(`
@@ -69,6 +83,7 @@ os.write(1, b"\n")`)
 }
 
 func TestInterceptQueues(t *testing.T) {
+	t.Parallel()
 	s := newSession(t, intercepted)
 	s.dialect(tty.Linux(), "-echo")
 	s.unread = true
@@ -87,6 +102,7 @@ print(*counts); tell()`)
 }
 
 func TestInterceptPollIgnoresLeftoverMin(t *testing.T) {
+	t.Parallel()
 	s := newSession(t, intercepted)
 	s.dialect(tty.Linux(), "min", "10")
 	s.python("select.select([0], [], []); print(os.read(0, 100))")
@@ -95,6 +111,7 @@ func TestInterceptPollIgnoresLeftoverMin(t *testing.T) {
 }
 
 func TestInterceptLeavesOtherDescriptors(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python(`
 def attempt(call):
@@ -119,6 +136,7 @@ print([termios.tcgetattr(fd)[LFLAG] & (termios.ECHO | termios.ISIG) for fd in (0
 }
 
 func TestInterceptBadArguments(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python(`
 import ctypes
@@ -138,6 +156,7 @@ attempt(termios.TCFLSH, 7)`)
 }
 
 func TestInterceptWaitingRequest(t *testing.T) {
+	t.Parallel()
 	const drain = `
 signal.signal(signal.SIGUSR1, lambda *_: tell())
 signal.siginterrupt(signal.SIGUSR1, %s)
@@ -184,6 +203,7 @@ except termios.error as e: tell(); print(errno.errorcode[e.args[0]])`
 // that; without it the call fails with EINTR, having done nothing.
 func TestInterceptSignalStorm(t *testing.T) {
 	t.Parallel()
+	calls := testenv.Size(t, 10_000, 100_000)
 	for _, interrupts := range []string{"False", "True"} {
 		s := newSession(t, intercepted)
 		s.python(`
@@ -193,13 +213,13 @@ want = termios.tcgetattr(0)
 signal.signal(signal.SIGALRM, handle)
 signal.siginterrupt(signal.SIGALRM, ` + interrupts + `)
 signal.setitimer(signal.ITIMER_REAL, 0.0002, 0.0002)
-for i in range(100_000):
+for i in range(` + fmt.Sprint(calls) + `):
     try: assert termios.tcgetattr(0) == want
     except termios.error as e: assert e.args[0] == errno.EINTR; interrupted += 1
     if i % 5000 == 0: tell()
 signal.setitimer(signal.ITIMER_REAL, 0)
 print(caught, interrupted)`)
-		for range 20 {
+		for range calls / 5000 {
 			s.hear()
 		}
 		var caught, interrupted int
@@ -214,10 +234,11 @@ print(caught, interrupted)`)
 }
 
 func TestInterceptBashUnderSignals(t *testing.T) {
+	t.Parallel()
 	s := newSession(t, intercepted)
 	s.start(s.command("bash", "--norc", "-i"))
 	s.expect("> ")
-	for i := range 100 {
+	for i := range testenv.Size(t, 20, 100) {
 		s.resize(24, uint16(80+i%2))
 		s.keys(fmt.Sprintf("true & true & true & echo =$((%d+1))=\r", i))
 		s.resize(25, 80)
@@ -228,6 +249,7 @@ func TestInterceptBashUnderSignals(t *testing.T) {
 }
 
 func TestInterceptServesDescendantsAfterClose(t *testing.T) {
+	t.Parallel()
 	if !inOwnProcess(t) {
 		return
 	}
@@ -247,6 +269,7 @@ if os.fork() == 0:
 }
 
 func TestInterceptSparesOurThreads(t *testing.T) {
+	t.Parallel()
 	if !inOwnProcess(t) {
 		return
 	}
@@ -260,6 +283,7 @@ func TestInterceptSparesOurThreads(t *testing.T) {
 }
 
 func TestInterceptKeepsPdeathsigForOurDeath(t *testing.T) {
+	t.Parallel()
 	s := newSession(t, intercepted)
 	cmd := s.command("dash", "-c", "sleep 0.1; echo alive")
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}

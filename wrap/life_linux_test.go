@@ -32,6 +32,7 @@ func newTerminal(t *testing.T) *tty.Terminal {
 }
 
 func TestStartErrors(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		term := newTerminal(s.T)
 		start := func(ctx context.Context, cmd *exec.Cmd) error {
@@ -59,6 +60,7 @@ func TestStartErrors(t *testing.T) {
 }
 
 func TestStreamsThatAreSetStay(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		var out bytes.Buffer
 		cmd := s.command("dash", "-c", "cat; head -1 </dev/tty >&2")
@@ -71,6 +73,7 @@ func TestStreamsThatAreSetStay(t *testing.T) {
 }
 
 func TestOneChildAfterAnother(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.sh("stty -echo; echo one")
 		s.endsWith("one\r\n[ok]")
@@ -81,6 +84,7 @@ func TestOneChildAfterAnother(t *testing.T) {
 }
 
 func TestHangup(t *testing.T) {
+	t.Parallel()
 	for name, hangUp := range map[string]func(*session) error{
 		"Close":           func(s *session) error { return s.proc.Close() },
 		"line closed":     func(s *session) error { return s.term.Line().Close() },
@@ -99,6 +103,7 @@ func TestHangup(t *testing.T) {
 }
 
 func TestCancelKillsAStubbornChild(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		ctx, cancel := context.WithCancel(s.Context())
 		term := newTerminal(s.T)
@@ -116,6 +121,7 @@ func TestCancelKillsAStubbornChild(t *testing.T) {
 }
 
 func TestChildIsKilled(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.sh("echo last words; kill -9 $$")
 		s.endsWith("last words\r\n[signal: killed]")
@@ -123,6 +129,7 @@ func TestChildIsKilled(t *testing.T) {
 }
 
 func TestChildClosesItsTerminal(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.sh("exec <&- >&- 2>&-; tell; gate; head -1 </dev/tty >/dev/tty")
 		s.hear()
@@ -133,6 +140,7 @@ func TestChildClosesItsTerminal(t *testing.T) {
 }
 
 func TestDaemonKeepsTheTerminal(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.sh("trap '' HUP; exec 5<&0; { gate; stty -echo; tell; head -1; head -1; } <&5 &")
 		assert.Equal(s.T, "ok", s.wait())
@@ -144,6 +152,7 @@ func TestDaemonKeepsTheTerminal(t *testing.T) {
 }
 
 func TestDaemonThatFloodsDelaysNothing(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.sh("trap '' HUP; yes & gate")
 		s.expect("y\r\n")
@@ -155,6 +164,7 @@ func TestDaemonThatFloodsDelaysNothing(t *testing.T) {
 }
 
 func TestPeerThatDoesNotKeepUp(t *testing.T) {
+	t.Parallel()
 	for name, misbehave := range map[string]func(*session){
 		"never reads":  func(*session) {},
 		"holds output": func(s *session) { s.keys("\x13"); s.watch() },
@@ -273,7 +283,7 @@ func TestThousandChildrenLeaveNothing(t *testing.T) {
 	}
 	check := noLeaks(t)
 	random := rand.New(rand.NewPCG(1, 2))
-	for i := range 1000 {
+	for i := range testenv.Size(t, 100, 1000) {
 		term, how := newTerminal(t), wrap.Config{Intercept: i%4 < 2}
 		ctx, cancel := context.WithCancel(t.Context())
 		script, cancelled := "echo "+strconv.Itoa(i), i%2 == 1
@@ -297,6 +307,7 @@ func TestThousandChildrenLeaveNothing(t *testing.T) {
 }
 
 func TestOutOfDescriptors(t *testing.T) {
+	t.Parallel()
 	if !inOwnProcess(t) {
 		return
 	}
@@ -323,6 +334,7 @@ func TestOutOfDescriptors(t *testing.T) {
 
 // A private devpts with room for one pty leaves the machine's own alone.
 func TestOutOfPtys(t *testing.T) {
+	t.Parallel()
 	if os.Getenv("WRAP_TEST_ALONE") == "" {
 		cmd := self(t, "^TestOutOfPtys$", "WRAP_TEST_ALONE=1")
 		cmd.SysProcAttr = &syscall.SysProcAttr{Unshareflags: unix.CLONE_NEWNS}

@@ -16,6 +16,7 @@ import (
 // These tests cover how the child's output is held, discarded and processed.
 
 func TestProgramStopHoldsTheWriter(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		// Echo is off, since on a bare pty held echo races with the writer that it wakes.
 		s.python(`
@@ -36,6 +37,7 @@ print(writable, "held")`)
 }
 
 func TestSerialWriteTimesOutUnderXOFF(t *testing.T) {
+	t.Parallel()
 	testenv.Pyserial(t)
 	allWays(t, func(s *session) string {
 		s.python(`
@@ -57,6 +59,7 @@ port.read(1); print("done")`)
 // The screen is read only when the flood has filled every queue, which is the worst
 // that a slow screen can do.
 func TestProgramFloodEndsAtOnce(t *testing.T) {
+	t.Parallel()
 	for name, paced := range map[string]bool{"unpaced": false, "paced": true} {
 		t.Run(name, func(t *testing.T) {
 			allWays(t, func(s *session) string {
@@ -86,6 +89,7 @@ while True: os.write(1, b"y" * 1000)`)
 }
 
 func TestProgramTabsFollowTheEcho(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.sh(`stty tab3 onocr; printf '> '; head -c 3 >/dev/null; printf '\ta\n'; head -c 1 >/dev/null; printf '\r|'`)
 		s.expect("> ")
@@ -96,6 +100,7 @@ func TestProgramTabsFollowTheEcho(t *testing.T) {
 }
 
 func TestCapitalsAreMarkedOnAnUpperCaseTerminal(t *testing.T) {
+	t.Parallel()
 	for _, dialect := range []func() *tty.Dialect{tty.HPUX9, tty.HPUX11, tty.Illumos} {
 		bothWays(t, func(s *session) {
 			s.dialect(dialect(), "lcase")

@@ -18,6 +18,7 @@ import (
 // and compare the screens and exit statuses.
 
 func TestProgramCat(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.sh("gate; cat; echo one; cat; echo two; cat; exit 3")
 		s.ask("helo\x7flo wrong\x17world\rjunk\x15a\tb\x7f\x7f\x12\r\x04\x04part\x04end\r\x04", "end\r\n")
@@ -27,6 +28,7 @@ func TestProgramCat(t *testing.T) {
 }
 
 func TestProgramReadsOneLineAtATime(t *testing.T) {
+	t.Parallel()
 	for name, wait := range map[string]string{"blocking": "pass", "poll": "select.select([0], [], [])"} {
 		t.Run(name, func(t *testing.T) {
 			allWays(t, func(s *session) string {
@@ -40,6 +42,7 @@ func TestProgramReadsOneLineAtATime(t *testing.T) {
 }
 
 func TestProgramReadsLiteralEOF(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python("gate()\nprint([os.read(0, 1) for _ in range(7)], termios.tcgetattr(0)[6][termios.VEOF])")
 		s.ask("\x16\x04\x04a\x16\x04\x04\x16\x04\r\x04z\r", "z\r\n")
@@ -49,6 +52,7 @@ func TestProgramReadsLiteralEOF(t *testing.T) {
 }
 
 func TestProgramPassword(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python("import getpass\nprint(getpass.getpass()[::-1], input('Name: '))")
 		s.expect("Password: ")
@@ -59,6 +63,7 @@ func TestProgramPassword(t *testing.T) {
 }
 
 func TestProgramBashJobControl(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		sleeping := func() bool { return s.foreground() == "(sleep) S" }
 		cmd := s.command("bash", "--norc", "--noediting", "-i")
@@ -89,6 +94,7 @@ func TestProgramBashJobControl(t *testing.T) {
 }
 
 func TestProgramBashLineEditing(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.start(s.command("bash", "--norc", "-i"))
 		s.expect("> ")
@@ -106,6 +112,7 @@ func TestProgramBashLineEditing(t *testing.T) {
 }
 
 func TestProgramDashTostop(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.sh(`set -m; stty tostop; /bin/echo late & until jobs >jobs; grep -q Stopped jobs; do :; done; cat jobs; fg`)
 		got := s.endsWith("late\r\n[ok]")
@@ -115,6 +122,7 @@ func TestProgramDashTostop(t *testing.T) {
 }
 
 func TestProgramInBackgroundChangesSettings(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python(`
 def job(body):
@@ -146,6 +154,7 @@ os.close(doing); os.write(going, b"."); os.read(done, 1); echo()`)
 }
 
 func TestProgramVim(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.start(s.command("vim", "-u", "NONE", "-i", "NONE", "-n", "note"))
 		s.expect("[New")
@@ -161,6 +170,7 @@ func TestProgramVim(t *testing.T) {
 }
 
 func TestProgramLess(t *testing.T) {
+	t.Parallel()
 	testenv.Program(t, "less")
 	allWays(t, func(s *session) string {
 		s.sh("seq 1 200 >text; less text; cat")
@@ -182,6 +192,7 @@ func TestProgramLess(t *testing.T) {
 // After stty sane the kernel reports nothing, so only the terminal's own check
 // before input can find the later changes.
 func TestProgramSttySane(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.sh("stty raw; stty sane; tell; head -1; stty sane; stty -echo erase '#'; tell; head -1")
 		s.hear()
@@ -193,6 +204,7 @@ func TestProgramSttySane(t *testing.T) {
 }
 
 func TestProgramTypeaheadAcrossRaw(t *testing.T) {
+	t.Parallel()
 	for _, first := range []string{"", "stty sane;"} {
 		for typed, read := range map[string]string{"one\rtwo\rthree\rend": "one\ntwo\nthree\nend", "end": "end"} {
 			allWays(t, func(s *session) string {
@@ -206,6 +218,7 @@ func TestProgramTypeaheadAcrossRaw(t *testing.T) {
 }
 
 func TestProgramTypeaheadAcrossCanonical(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python("change(LFLAG, off=termios.ICANON); tell(); gate(); change(LFLAG, on=termios.ICANON); print(os.read(0, 100))")
 		s.hear()
@@ -216,6 +229,7 @@ func TestProgramTypeaheadAcrossCanonical(t *testing.T) {
 }
 
 func TestProgramMinAndTime(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python(`
 def read(least, tenths):
@@ -239,6 +253,7 @@ read(0, 0); read(0, 1); read(3, 0); read(5, 1)`)
 }
 
 func TestProgramFlush(t *testing.T) {
+	t.Parallel()
 	for _, flush := range []string{"termios.tcflush(0, termios.TCIFLUSH)", "change(LFLAG, when=termios.TCSAFLUSH)"} {
 		allWays(t, func(s *session) string {
 			s.python("gate(); " + flush + "; tell(); print(os.read(0, 100))")
@@ -252,6 +267,7 @@ func TestProgramFlush(t *testing.T) {
 }
 
 func TestProgramSignalFlushesOnlyEarlierInput(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python("signal.pthread_sigmask(signal.SIG_BLOCK, [2, 3]); tell(); gate(); print(sorted(map(int, signal.sigpending())), os.read(0, 100))")
 		s.hear()
@@ -264,6 +280,7 @@ func TestProgramSignalFlushesOnlyEarlierInput(t *testing.T) {
 }
 
 func TestProgramKilledByKey(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.sh("stty -echo; tell; exec cat")
 		s.hear()
@@ -274,6 +291,7 @@ func TestProgramKilledByKey(t *testing.T) {
 }
 
 func TestProgramStopAndStart(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.sh("read x; tell; echo held; read x")
 		s.keys("\x13go\r")
@@ -286,6 +304,7 @@ func TestProgramStopAndStart(t *testing.T) {
 }
 
 func TestProgramFlow(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python(`print("a"); gate(); termios.tcflow(0, termios.TCOOFF); tell(); input(); tell(); gate()
 termios.tcflow(0, termios.TCOON); print("b"); gate(); termios.tcflow(0, termios.TCIOFF)`)
@@ -303,6 +322,7 @@ termios.tcflow(0, termios.TCOON); print("b"); gate(); termios.tcflow(0, termios.
 }
 
 func TestProgramResize(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python("signal.pthread_sigmask(signal.SIG_BLOCK, [28]); os.system('stty size'); signal.sigwait([28]); os.system('stty size; stty rows 5; stty size')")
 		s.expect("24 80\r\n")
@@ -316,6 +336,7 @@ func TestProgramResize(t *testing.T) {
 }
 
 func TestProgramOutputJustBeforeExit(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.start(s.command("seq", "100000"))
 		got := s.endsWith("\r\n100000\r\n[ok]")
@@ -325,6 +346,7 @@ func TestProgramOutputJustBeforeExit(t *testing.T) {
 }
 
 func TestProgramOutputJustBeforeSettings(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python(`
 for _ in range(100):
@@ -335,6 +357,7 @@ for _ in range(100):
 }
 
 func TestProgramTabsAfterEcho(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.sh(`stty tab3; printf '> '; read x; printf 'a\tb\n'`)
 		s.expect("> ")
@@ -344,8 +367,9 @@ func TestProgramTabsAfterEcho(t *testing.T) {
 }
 
 func TestProgramBigPaste(t *testing.T) {
+	t.Parallel()
 	var text strings.Builder
-	for i := 0; text.Len() < 500_000; i++ {
+	for i := 0; text.Len() < testenv.Size(t, 100_000, 500_000); i++ {
 		fmt.Fprintf(&text, "%d %s\n", i, strings.Repeat("x", i%150))
 	}
 	sum := fmt.Sprintf("%x  -", md5.Sum([]byte(text.String())))
@@ -366,6 +390,7 @@ func TestProgramBigPaste(t *testing.T) {
 }
 
 func TestProgramLongLine(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.config.MaxCanon = 100_000
 		s.sh("md5sum")

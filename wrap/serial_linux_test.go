@@ -29,6 +29,7 @@ func (s *session) asDevice() *bytes.Buffer {
 }
 
 func TestSerialDevicePath(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		out := s.asDevice()
 		s.sh(`stty -F $PORT -echo; test -t 0 || echo no terminal; echo ping >$PORT; head -1 $PORT; tell; exec sleep 100`)
@@ -42,6 +43,7 @@ func TestSerialDevicePath(t *testing.T) {
 }
 
 func TestSerialPyserial(t *testing.T) {
+	t.Parallel()
 	testenv.Pyserial(t)
 	s := newSession(t, intercepted)
 	out := s.asDevice()
@@ -97,6 +99,7 @@ tell(); fcntl.ioctl(port, termios.TIOCMIWAIT, termios.TIOCM_RNG); port.close()`)
 }
 
 func TestSerialParityError(t *testing.T) {
+	t.Parallel()
 	s := newSession(t, intercepted)
 	s.sh("stty raw -echo cs7 parenb parmrk inpck; tell; head -c 3 | od -An -c")
 	s.hear()
@@ -105,7 +108,8 @@ func TestSerialParityError(t *testing.T) {
 }
 
 func TestSerialZmodemOverCable(t *testing.T) {
-	data := make([]byte, 1<<20)
+	t.Parallel()
+	data := make([]byte, testenv.Size(t, 1<<18, 1<<20))
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
 	sender, receiver := newSession(t, intercepted), newSession(t, intercepted)
 	for _, s := range []*session{sender, receiver} {

@@ -18,6 +18,7 @@ import (
 var dialects = []func() *tty.Dialect{tty.Linux, tty.HPUX9, tty.HPUX11, tty.Illumos, tty.V7}
 
 func TestProgramInV7(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.dialect(tty.V7())
 		s.start(s.command("dash", "-i"))
@@ -32,6 +33,7 @@ func TestProgramInV7(t *testing.T) {
 }
 
 func TestProgramInIllumos(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.dialect(tty.Illumos())
 		s.sh("stty sane; tell; head -1")
@@ -42,6 +44,7 @@ func TestProgramInIllumos(t *testing.T) {
 }
 
 func TestSettingsKeepWhatTheKernelCannotHold(t *testing.T) {
+	t.Parallel()
 	for _, dialect := range dialects {
 		bothWays(t, func(s *session) {
 			s.dialect(dialect(), "cs7", "parenb", "dsusp", "^Y", "erase2", "^A")
@@ -56,6 +59,7 @@ func TestSettingsKeepWhatTheKernelCannotHold(t *testing.T) {
 }
 
 func TestHostChangesSettings(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.sh("stty kill ^B; tell; head -c 2; stty -a")
 		s.hear()
@@ -68,6 +72,7 @@ func TestHostChangesSettings(t *testing.T) {
 }
 
 func TestFaultsReachTheChild(t *testing.T) {
+	t.Parallel()
 	for _, strip := range []string{"istrip", "-istrip"} {
 		bothWays(t, func(s *session) {
 			s.sh("stty raw parmrk inpck " + strip + "; tell; head -c 6 | od -An -to1; stty brkint; tell; exec cat")
@@ -85,6 +90,7 @@ func TestFaultsReachTheChild(t *testing.T) {
 }
 
 func TestCapitalsOnAnUpperCaseTerminal(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.dialect(tty.HPUX11(), "lcase", "-echo")
 		s.sh("head -1 | od -An -tu1")
@@ -94,6 +100,7 @@ func TestCapitalsOnAnUpperCaseTerminal(t *testing.T) {
 }
 
 func TestEndOfInput(t *testing.T) {
+	t.Parallel()
 	for _, dialect := range dialects {
 		bothWays(t, func(s *session) {
 			s.dialect(dialect(), "-echo")
@@ -108,6 +115,7 @@ func TestEndOfInput(t *testing.T) {
 }
 
 func TestEndOfInputWithoutICANON(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.dialect(tty.Linux(), "-icanon", "-echo")
 		s.python(`
@@ -127,6 +135,7 @@ print(os.read(0, 100), os.read(0, 100))`)
 }
 
 func TestEOFQueuedAcrossRaw(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.sh("gate; stty raw; gate; head -c 2 | od -An -to1")
 		s.keys("\x04a")
@@ -139,6 +148,7 @@ func TestEOFQueuedAcrossRaw(t *testing.T) {
 }
 
 func TestInterruptDiscardsHeldUpOutput(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.python(`
 signal.pthread_sigmask(signal.SIG_BLOCK, [2])
@@ -157,6 +167,7 @@ tell(); signal.sigwait([2]); os.set_blocking(1, True); print("after")`)
 }
 
 func TestHandlersMayType(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		var err error
 		s.term, err = tty.New(s.config)
@@ -172,6 +183,7 @@ func TestHandlersMayType(t *testing.T) {
 }
 
 func TestPacedOutputIsSentBeforeWaitReturns(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.config.Paced = true
 		s.sh("seq 50")

@@ -89,6 +89,7 @@ func TestPipedInputFollowsTheLocale(t *testing.T) {
 }
 
 func TestSuspendKey(t *testing.T) {
+	t.Parallel()
 	atShell(t, func(h *desk) {
 		h.ask("$run sh -c 'echo $$ >pid; echo u\"\"p; exec cat' | cat\r", "up\r")
 		for range 2 {
@@ -104,6 +105,7 @@ func TestSuspendKey(t *testing.T) {
 }
 
 func TestSuspendedJobGoesOnInTheBackground(t *testing.T) {
+	t.Parallel()
 	atShell(t, func(h *desk) {
 		h.ask("mkfifo one two; $run sh -c 'echo u\"\"p; read x <one; echo o\"\"n; read x <two; head -1 | tr a-z A-Z'\r", "up\r")
 		h.ask("\x1a", "Stopped")
@@ -129,6 +131,7 @@ func TestCommandThatStopsItself(t *testing.T) {
 
 // Each puts the terminal back and then stops: nano with SIGSTOP, the others with SIGTSTP.
 func TestEditorsSuspend(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ command, ready, suspend, quit string }{
 		{"nano -I", "Exit", "\x14\x1a", "\x18"},
 		{"vim -u NONE -i NONE -n", "~", "\x1a", ":q\r"},
@@ -157,6 +160,7 @@ func TestSuspendKeyWithNoShell(t *testing.T) {
 }
 
 func TestStubbornCommandIsKilled(t *testing.T) {
+	t.Parallel()
 	cmd := softty(t, "run", "--", "sh", "-c", "trap '' HUP; echo $$ >pid; echo up; exec sleep 100")
 	cmd.Dir = t.TempDir()
 	h := onHost(t, cmd)

@@ -108,18 +108,21 @@ func TestDefaultCommandIsTheShell(t *testing.T) {
 }
 
 func TestPipedInput(t *testing.T) {
-	input := numbers(5000)
+	t.Parallel()
+	lines := testenv.Size(t, 1200, 5000) // either is more than an input queue holds
+	input, count := numbers(lines), fmt.Sprint(lines)
 	for _, dialect := range []string{"linux", "hpux9", "hpux11", "illumos", "v7"} {
 		for _, intercept := range []string{"--intercept=false", "--intercept"} {
 			got := piped(t, input, softty(t, "run", intercept, "--dialect", dialect, "--stty", "-echo", "--", "wc", "-l"))
-			assert.Equal(t, outcome{stdout: "5000\r\n"}, got, dialect)
+			assert.Equal(t, outcome{stdout: count + "\r\n"}, got, dialect)
 			got = piped(t, input, softty(t, "run", intercept, "--dialect", dialect, "--", "wc", "-l"))
-			assert.True(t, got == outcome{stdout: strings.ReplaceAll(input+"5000\n", "\n", "\r\n")}, dialect)
+			assert.True(t, got == outcome{stdout: strings.ReplaceAll(input+count+"\n", "\n", "\r\n")}, dialect)
 		}
 	}
 }
 
 func TestSlowReaderLosesNoEcho(t *testing.T) {
+	t.Parallel()
 	input := strings.Repeat(strings.Repeat("x", 999)+"\n", 1000)
 	cmd := softty(t, "run", "--", "wc", "-l")
 	cmd.Stdin = strings.NewReader(input)

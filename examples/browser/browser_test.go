@@ -53,6 +53,9 @@ func start(t *testing.T) string {
 }
 
 func TestPageInChromium(t *testing.T) {
+	if *screenshot == "" {
+		testenv.Slow(t)
+	}
 	node, chromium := testenv.Program(t, "node"), findChromium(t)
 	testenv.Program(t, "npm")
 	dir := t.TempDir()

@@ -140,6 +140,7 @@ func (c *silentConn) Write(p []byte) (int, error) {
 }
 
 func TestSilentClientsAreDropped(t *testing.T) {
+	t.Parallel()
 	f := newFixture(t, 2*time.Second)
 	beforeLogin := f.dial(t)
 	conn := &silentConn{Conn: f.dial(t)}
@@ -151,6 +152,7 @@ func TestSilentClientsAreDropped(t *testing.T) {
 }
 
 func TestIdleClientIsKept(t *testing.T) {
+	t.Parallel()
 	f := newFixture(t, 2*time.Second)
 	startRemote(t, f.login(t, f.dial(t)), "sleep 4s").expectLine(t, "awake")
 }

@@ -3,6 +3,7 @@
 package testpty
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"io"
@@ -16,11 +17,12 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/transcript"
 )
 
 var (
-	cases     = flag.Uint64("cases", 500, "how many generated cases to compare with the kernel")
+	cases     = flag.Uint64("cases", 0, "how many generated cases to compare with the kernel (default 100, or 500 in a long run)")
 	firstSeed = flag.Uint64("seed", 0, "the seed of the first generated case")
 	maxShown  = flag.Int64("differences", 3, "stop after this many generated cases differ")
 )
@@ -33,6 +35,7 @@ func parse(t *testing.T, text string) transcript.Case {
 }
 
 func TestRecordedCases(t *testing.T) {
+	t.Parallel()
 	paths, err := filepath.Glob("../../testdata/cases/linux-*.txt")
 	require.NoError(t, err)
 	require.NotEmpty(t, paths)
@@ -54,12 +57,13 @@ func TestGeneratedCases(t *testing.T) {
 		_, diff, err := Compare(c)
 		return err == nil && diff != ""
 	}
+	count := cmp.Or(*cases, testenv.Size[uint64](t, 100, 500))
 	var next atomic.Uint64
 	var failures atomic.Int64
 	var workers sync.WaitGroup
 	for range 4 {
 		workers.Go(func() {
-			for i := next.Add(1) - 1; i < *cases && failures.Load() < *maxShown; i = next.Add(1) - 1 {
+			for i := next.Add(1) - 1; i < count && failures.Load() < *maxShown; i = next.Add(1) - 1 {
 				c := Generate(*firstSeed + i)
 				kernel, diff, err := Compare(c)
 				if diff == "" && assert.NoError(t, err) {
@@ -82,6 +86,7 @@ func TestGeneratedCases(t *testing.T) {
 // The timers run in real time here. Every pause is 400 ms or more from a
 // deadline, and Play tries again if the machine stalls for longer.
 func TestBlockingReads(t *testing.T) {
+	t.Parallel()
 	scripts := []string{
 		"await 8\nwait 400ms\nwait 800ms",
 		"await 8\ntype \"a\"\nwait 400ms\nwait 800ms",
@@ -142,6 +147,7 @@ func TestLimits(t *testing.T) {
 }
 
 func TestKeysFarBeyondAFullQueue(t *testing.T) {
+	t.Parallel()
 	c := parse(t, "case c\nstty -icanon -echo\ntype \""+strings.Repeat("x", maxActions/2)+"\"\ninq\n> count 4095")
 	played, err := Play(c)
 	require.NoError(t, err)

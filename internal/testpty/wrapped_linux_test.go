@@ -3,6 +3,7 @@
 package testpty
 
 import (
+	"cmp"
 	"context"
 	"encoding/gob"
 	"errors"
@@ -20,6 +21,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/internal/shared/outcome"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/transcript"
@@ -28,9 +30,13 @@ import (
 )
 
 var (
-	wrappedCases = flag.Uint64("wrapped", 100, "how many generated cases to play on a wrapped child")
+	wrappedCases = flag.Uint64("wrapped", 0, "how many generated cases to play on a wrapped child (default 12, or 100 in a long run)")
 	shrink       = flag.Bool("shrink", false, "shrink a case on which a wrapped child differs, which can take a minute")
 )
+
+// stall is how long wrap waits for a key to arrive in the kernel's queue. A step that
+// takes this long may have gone on without its key.
+const stall = 20 * time.Millisecond
 
 // A manner is one way to play a case on a wrapped puppet.
 type manner struct {
@@ -41,6 +47,7 @@ type manner struct {
 }
 
 func TestWrappedChild(t *testing.T) {
+	count := cmp.Or(*wrappedCases, testenv.Size[uint64](t, 12, 100))
 	for name, m := range map[string]manner{
 		"intercepted, with pauses": {true, false}, "intercepted, at full speed": {true, true},
 		"default, with pauses": {false, false}, "default, at full speed": {false, true},
@@ -51,7 +58,7 @@ func TestWrappedChild(t *testing.T) {
 			var workers sync.WaitGroup
 			for range 4 {
 				workers.Go(func() {
-					for i := next.Add(1) - 1; i < *wrappedCases && failures.Load() < *maxShown; i = next.Add(1) - 1 {
+					for i := next.Add(1) - 1; i < count && failures.Load() < *maxShown; i = next.Add(1) - 1 {
 						if !m.check(t, Generate(*firstSeed+i)) {
 							failures.Add(1)
 						}
@@ -86,6 +93,7 @@ func (m manner) check(t *testing.T, c transcript.Case) bool {
 // compare returns a bare pty's record of c, and how the wrapped child differs. The
 // only way to wait for what should not happen is a pause, and a loaded machine can
 // outlast one. So a play that depends on its pauses is repeated with longer ones.
+// A play that has no pauses is repeated only if the machine stalled.
 func (m manner) compare(c transcript.Case) (kernel transcript.Case, diff string, err error) {
 	if !m.intercept {
 		if c, err = judgeable(c); err != nil {
@@ -96,16 +104,17 @@ func (m manner) compare(c transcript.Case) (kernel transcript.Case, diff string,
 	if kernel, _, err = Compare(c); err != nil {
 		return kernel, "", err
 	}
-	pauses := []time.Duration{100 * time.Microsecond, 2 * time.Millisecond, 10 * time.Millisecond, 40 * time.Millisecond}
-	if m.intercept && m.fast {
-		pauses = []time.Duration{0}
+	pauses := []time.Duration{100 * time.Microsecond, 2 * time.Millisecond, 10 * time.Millisecond, 40 * time.Millisecond, 250 * time.Millisecond}
+	exact := m.intercept && m.fast
+	if exact {
+		pauses = make([]time.Duration, 10)
 	}
 	for _, pause := range pauses {
-		want, got, err := m.play(kernel, pause)
+		want, got, longest, err := m.play(kernel, pause)
 		if err != nil {
 			return kernel, "", err
 		}
-		if diff = want.Diff(got); diff == "" {
+		if diff = want.Diff(got); diff == "" || exact && longest < stall {
 			break
 		}
 	}
@@ -166,44 +175,46 @@ type stage struct {
 	out     outcome.Outcome
 }
 
-// play returns the record with its steps grouped as they were played, and the
-// wrapped child's results in the same form.
-func (m manner) play(record transcript.Case, pause time.Duration) (want, got transcript.Case, err error) {
+// play returns the record with its steps grouped as they were played, the wrapped
+// child's results in the same form, and the longest time that a group took.
+func (m manner) play(record transcript.Case, pause time.Duration) (want, got transcript.Case, longest time.Duration, err error) {
 	term, err := tty.New(tty.Config{})
 	if err != nil {
-		return want, got, err
+		return want, got, 0, err
 	}
 	defer func() { _ = term.Close() }()
 	cmd := &exec.Cmd{Path: "/proc/self/exe", Args: []string{puppetName}, Stderr: os.Stderr, Env: []string{"GOMAXPROCS=1"}}
 	orders, err1 := cmd.StdinPipe()
 	reports, err2 := cmd.StdoutPipe()
 	if err := errors.Join(err1, err2); err != nil {
-		return want, got, err
+		return want, got, 0, err
 	}
 	p, err := wrap.Start(context.Background(), term, cmd, wrap.Config{
 		Intercept: m.intercept, Device: func(path string) { cmd.Args = append(cmd.Args, path) },
 	})
 	if err != nil {
-		return want, got, err
+		return want, got, 0, err
 	}
 	defer func() { err = errors.Join(err, orders.Close(), p.Wait()) }()
 	s := &stage{manner: m, pause: pause, line: term.Line(), orders: gob.NewEncoder(orders), reports: gob.NewDecoder(reports)}
 	s.line.SetNonblock(true)
 	if _, err := s.ask(nil); err != nil {
-		return want, got, err
+		return want, got, 0, err
 	}
 	want, got = record, record
 	want.Steps, got.Steps = nil, nil
 	for steps := record.Steps; len(steps) > 0; {
 		batch := steps[:s.batchLen(steps)]
+		start := time.Now()
 		played, err := s.play(batch)
+		longest = max(longest, time.Since(start))
 		if err != nil {
-			return want, got, err
+			return want, got, 0, err
 		}
 		want.Steps, got.Steps = append(want.Steps, grouped(batch)...), append(got.Steps, played...)
 		steps = steps[len(batch):]
 	}
-	return want, got, nil
+	return want, got, longest, nil
 }
 
 func isTyping(s transcript.Step) bool { return s.Verb == transcript.Type || s.Verb == transcript.Paste }

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
@@ -213,7 +214,7 @@ func TestShortWriteLosesNothing(t *testing.T) {
 func TestFramedReadsAreTheDisciplinesOwn(t *testing.T) {
 	keys := []string{"a", "bc", "\r", "\r", "\x04", ";", "\x16\n", "\x16\x04", "\x16\x16", "\x00", "\x7f", "\x03"}
 	settings := []string{"icanon", "-icanon", "icanon", "eol ;", "eol undef", "-echo"}
-	for seed := range uint64(2000) {
+	for seed := range testenv.Size[uint64](t, 500, 2000) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		dialect := []func() *tty.Dialect{tty.Linux, tty.HPUX11, tty.Illumos}[seed%3]()
 		r := newRig(t, true, dialect)
