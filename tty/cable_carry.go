@@ -299,7 +299,7 @@ func (c *Cable) arrive(w *wire, p []byte, fault ldisc.Fault) {
 	} else {
 		t.traffic.received += uint32(len(p))
 	}
-	before := t.ld.Dropped().Input
+	before, unfinished := t.ld.Dropped().Input, t.holdsOnlyUnfinishedLine()
 	switch {
 	case fault != 0 && (c.overrun || t.takesInput()):
 		t.receiveFault(fault, p[0])
@@ -311,9 +311,16 @@ func (c *Cable) arrive(w *wire, p []byte, fault ldisc.Fault) {
 	default:
 		t.keepArrivals(p)
 	}
-	if c.overrun || t.overrun {
-		w.stats.Overrun += t.ld.Dropped().Input - before
+	// What the settings discard, with CREAD clear or from a line that is too long, is no overrun.
+	lost := t.ld.Dropped().Input - before
+	if lost > 0 && (c.overrun || t.overrun) && t.ld.Effective().Cflag&termios.CREAD != 0 && (!unfinished || !t.holdsOnlyUnfinishedLine()) {
+		w.stats.Overrun += lost
+		t.rareCounts().Overruns += uint32(lost)
 	}
+}
+
+func (t *Terminal) holdsOnlyUnfinishedLine() bool {
+	return t.lflag&termios.ICANON != 0 && !t.ld.HasInput()
 }
 
 func (t *Terminal) arrivalRoom() int { return arrivalLimit - t.ahead.keptLen() }

@@ -87,6 +87,21 @@ func TestCableOverrunsOnRequest(t *testing.T) {
 	})
 }
 
+func TestWhatTheSettingsDiscardIsNoOverrun(t *testing.T) {
+	for _, overrun := range []bool{false, true} {
+		for _, words := range []string{"-cread", "icanon"} {
+			onNewCable(t, tty.Config{}, tty.CableConfig{Overrun: overrun}, func(s cabled) {
+				s.b.stty(words)
+				s.a.print(strings.Repeat("x", 10_000))
+				s.a.ok(s.a.f.Drain())
+				assert.NotZero(s, s.b.term.Dropped().Input)
+				assert.Equal(s, tty.CableStats{Sent: 10_000}, s.stats())
+				assert.Equal(s, tty.Counts{Received: 10_000}, must(s.b.f.Counts()))
+			})
+		}
+	}
+}
+
 func TestCableKeepsBreaksAndFlowControlBehindAFullQueue(t *testing.T) {
 	onNewCable(t, tty.Config{}, tty.CableConfig{}, func(s cabled) {
 		s.b.stty("parmrk ixon")

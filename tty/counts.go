@@ -29,7 +29,9 @@ func (t *Terminal) currentCounts() (c Counts) {
 	if t.rare != nil && t.rare.counts != nil {
 		c = *t.rare.counts
 	}
-	c.Received, c.Sent, c.Overruns = t.traffic.received, t.traffic.sent, uint32(t.ld.Dropped().Input)
+	if c.Received, c.Sent = t.traffic.received, t.traffic.sent; t.overrun { // its Line loses input too
+		c.Overruns = uint32(t.ld.Dropped().Input)
+	}
 	return c
 }
 

@@ -2,7 +2,9 @@ package tty
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"syscall"
 	"time"
@@ -20,6 +22,7 @@ type relayEnd struct {
 	file    *File
 	host    relay.Host
 	changes relay.Changes
+	queued  int // the output that waited when the line was last seen open
 	deviceState
 }
 
@@ -95,6 +98,9 @@ func (r *relayEnd) settle() {
 	for first := true; ; first = false {
 		fed := !t.lineClosed && (first || !t.raised()) && t.refill()
 		if happened := t.collect(); !first && !fed && !happened {
+			if !t.lineClosed {
+				r.queued = t.ld.OutputLen()
+			}
 			return
 		}
 		changes := r.changes
@@ -140,9 +146,15 @@ func (r *relayEnd) Abandon() {
 	})
 }
 
-func (r *relayEnd) Close() error {
+func (r *relayEnd) Close() (unsent int) {
 	r.Do(func() { r.IgnoreCarrier(false) })
-	return r.file.Close()
+	err := r.file.Close()
+	r.Do(func() {
+		if r.t.lineClosed || errors.Is(err, os.ErrDeadlineExceeded) {
+			unsent = r.queued
+		}
+	})
+	return unsent
 }
 
 // Unlent gives a blocked reader in this process the first claim.

@@ -91,6 +91,11 @@ func (i *interceptor) catchUpUses() {
 		}
 		p.do(p.bridge.CatchUpUses)
 	}
+	for _, p := range i.ports {
+		if p.lasting != nil {
+			p.lasting.awaitRenewal()
+		}
+	}
 }
 
 func (i *interceptor) serveOne() (more bool) {

@@ -78,8 +78,10 @@ func (p *port) serve() {
 		p.pty.Serve(p.step)
 	}
 	close(p.closing)
+	unsent := 0
 	if p.lasting != nil {
 		p.lasting.unlink()
+		p.relay.Do(func() { unsent = p.bridge.DiscardRest() })
 	}
 	p.pty.Close()
 	p.programs.Close()
@@ -90,7 +92,9 @@ func (p *port) serve() {
 		}
 		p.relay.Abandon()
 	}
-	p.unsent = p.relay.Close()
+	if unsent += p.relay.Close(); unsent > 0 {
+		p.unsent = fmt.Errorf("closed with %d bytes unsent", unsent)
+	}
 	close(p.finished)
 }
 

@@ -18,6 +18,8 @@ type lasting struct {
 	filters   int  // that answer for it
 	switching bool // the bridge has yet to follow that
 	ending    bool
+	renewed   chan struct{} // closed once this pty has been replaced
+	renewing  bool          // the bridge has the new pty, but the links may not
 
 	mu     sync.Mutex
 	device string
@@ -31,7 +33,7 @@ func openSerial(t *tty.Terminal) (serialPort, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &lasting{port: p, device: slave.Name()}
+	l := &lasting{port: p, device: slave.Name(), renewed: make(chan struct{})}
 	if err = p.becomeDevice(slave); err == nil {
 		p.relay.Do(func() { p.lasting = l })
 		p.do(l.follow)
@@ -84,13 +86,20 @@ func (l *lasting) renew() bool {
 		return false
 	}
 	spare := pty
-	defer func() { spare.Close() }()
+	defer func() {
+		if spare.Close(); wanted {
+			l.relay.Do(func() {
+				close(l.renewed)
+				l.renewed, l.renewing = make(chan struct{}), false
+			})
+		}
+	}()
 	l.relay.Do(func() {
 		if l.filters > 0 {
 			pty.Tag()
 		}
 		if wanted = !l.ending && l.bridge.Restart(pty); wanted {
-			spare, l.pty = l.pty, pty
+			spare, l.pty, l.renewing = l.pty, pty, true
 			l.follow()
 		}
 	})
@@ -101,6 +110,23 @@ func (l *lasting) renew() bool {
 		}
 	}
 	return wanted
+}
+
+// awaitRenewal returns once a hangup that has begun is over, so that a program's next
+// open finds the new pty.
+func (l *lasting) awaitRenewal() {
+	var renewed <-chan struct{}
+	l.relay.Do(func() {
+		if l.renewing || l.bridge.Closed() {
+			renewed = l.renewed
+		}
+	})
+	if renewed != nil {
+		select {
+		case <-renewed:
+		case <-l.closing:
+		}
+	}
 }
 
 func (l *lasting) path() string {

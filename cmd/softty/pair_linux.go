@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -26,30 +27,33 @@ type pair struct {
 	folder  string // of the links that the user did not name
 	cable   *tty.Cable
 	signals chan os.Signal
+	patient bool // the command has ended by itself, so its output is waited for
 }
+
+var endingSignals = []os.Signal{unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGABRT, unix.SIGTERM}
 
 // serve returns the exit status, and what to tell the user, if anything.
 func (o pairOptions) serve() (status int, err error) {
 	p := &pair{signals: make(chan os.Signal, 16)}
-	catch(p.signals, unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGABRT, unix.SIGTERM, unix.SIGUSR1, unix.SIGUSR2)
-	signal.Notify(make(chan os.Signal, 1), unix.SIGPIPE) // it would leave the links behind
 	var cmd *exec.Cmd
 	if len(o.command) > 0 {
 		if cmd = exec.Command(o.command[0], o.command[1:]...); cmd.Err != nil {
 			return startStatus(cmd, cmd.Err), cmd.Err
 		}
 	}
-	if o.trace == "-" {
-		o.cable.Trace = os.Stderr
-	} else if o.trace != "" {
-		trace, openErr := createTrace(o.trace, false)
-		if openErr != nil {
-			return exitFailed, openErr
-		}
+	trace, err := openPairTrace(o.trace) // a FIFO waits for its reader, so signals are not yet caught
+	if err != nil {
+		return exitFailed, err
+	}
+	catch(p.signals, endingSignals...)
+	catch(p.signals, unix.SIGUSR1, unix.SIGUSR2)
+	if trace != nil {
+		catch(trace.signals, endingSignals...)
 		defer func() { status, err = trace.finish(status, err) }()
 		o.cable.Trace = trace
 	}
-	defer func() { err = errors.Join(err, p.close(cmd != nil && status < exitSignal)) }()
+	signal.Notify(make(chan os.Signal, 1), unix.SIGPIPE) // it would leave the links behind
+	defer func() { err = errors.Join(err, p.close()) }()
 	if err := p.open(o); err != nil {
 		return exitFailed, err
 	}
@@ -142,17 +146,23 @@ func (p *pair) run(cmd *exec.Cmd) (int, error) {
 	}
 	ended := make(chan error, 1)
 	go func() { ended <- child.Wait() }()
-	for {
+	for interrupted := false; ; {
 		select {
 		case sig := <-p.signals:
-			if p.isForUser(sig) && !typed(sig) {
+			if !p.isForUser(sig) {
+				continue
+			}
+			if interrupted = true; !typed(sig) {
 				_ = cmd.Process.Signal(sig) // it may just have exited
 			}
 		case err := <-ended:
 			if cmd.ProcessState == nil {
 				return exitFailed, errors.Join(err, child.Detach())
 			}
-			return shellStatus(cmd.ProcessState.Sys().(syscall.WaitStatus)), child.Detach()
+			wait := cmd.ProcessState.Sys().(syscall.WaitStatus)
+			status := shellStatus(wait)
+			p.patient = !wait.Signaled() && (status < exitSignal || !interrupted)
+			return status, child.Detach()
 		}
 	}
 }
@@ -174,7 +184,7 @@ func typed(sig os.Signal) bool {
 
 // close lets a command's last output cross a paced cable, unless the user will not wait.
 // It returns the losses.
-func (p *pair) close(patient bool) (err error) {
+func (p *pair) close() (err error) {
 	hurry := func() {
 		for _, term := range p.terms {
 			_ = term.Close() // it returns nil
@@ -190,12 +200,12 @@ func (p *pair) close(patient bool) (err error) {
 		}
 	}()
 	for waiting := true; waiting; {
-		if !patient {
+		if !p.patient {
 			hurry()
 		}
 		select {
 		case sig := <-p.signals:
-			patient = patient && (sig == unix.SIGUSR1 || sig == unix.SIGUSR2)
+			p.patient = p.patient && !slices.Contains(endingSignals, sig)
 		case <-closed:
 			waiting = false
 		}

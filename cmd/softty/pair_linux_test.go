@@ -51,6 +51,7 @@ func TestPairWithPyserial(t *testing.T) {
 	testenv.Pyserial(t)
 	for class, c := range map[string]struct{ options, losses string }{
 		"Plain":     {"", ""},
+		"Recounted": {"", ""},
 		"Unplugged": {"", "softty pair: A to B: of 9 bytes, 4 lost while unplugged\n"},
 		"Paced":     {"--paced", "softty pair: A to B: of 203 bytes, 3 misread because the ends' settings differ\n"},
 	} {
@@ -59,6 +60,41 @@ func TestPairWithPyserial(t *testing.T) {
 		assert.Regexp(t, `Ran [1-9]`, got.stdout)
 		assert.Equal(t, c.losses, got.stderr)
 	}
+}
+
+func TestPairSurvivesAVhangup(t *testing.T) {
+	if testenv.Pyserial(t); os.Geteuid() != 0 {
+		t.Skip("vhangup needs root")
+	}
+	got := piped(t, testdata(t, "with_pyserial.py"), onPair(t, "", "/usr/bin/python3 - Vhangup"))
+	assert.Zero(t, got.status, got.stderr)
+}
+
+func TestPairReportsWhatAKilledCommandLeftUnsent(t *testing.T) {
+	got := piped(t, "", onPair(t, "--paced --stty 50", `head -c 1000 /dev/zero >$SOFTTY_A; kill $$`))
+	assert.Regexp(t, `^softty pair: port A: closed with (1000|9\d\d) bytes unsent\n$`, got.stderr)
+	assert.Equal(t, outcome{status: 200}, piped(t, "", onPair(t, "--paced", `echo all of this >$SOFTTY_A; exit 200`)))
+}
+
+func TestAStalledTraceDoesNotKeepPairFromEnding(t *testing.T) {
+	cmd := onPair(t, "--trace fifo --link-a a", `head -c 4000 /dev/zero >a; exec sleep 100`)
+	fifo := filepath.Join(cmd.Dir, "fifo")
+	require.NoError(t, unix.Mkfifo(fifo, 0o600))
+	reader, err := os.OpenFile(fifo, os.O_RDWR, 0)
+	require.NoError(t, err)
+	defer func() { assert.NoError(t, reader.Close()) }()
+	_, err = unix.FcntlInt(reader.Fd(), unix.F_SETPIPE_SZ, 4096)
+	require.NoError(t, err)
+	var stderr strings.Builder
+	cmd.Stderr = &stderr
+	require.NoError(t, cmd.Start())
+	for lines := bufio.NewScanner(reader); lines.Scan() && !strings.Contains(lines.Text(), "A>B"); {
+	}
+	require.NoError(t, cmd.Process.Signal(unix.SIGTERM))
+	assert.EqualError(t, cmd.Wait(), "exit status 143")
+	assert.Contains(t, stderr.String(), "its reader has stopped reading")
+	_, err = os.Lstat(filepath.Join(cmd.Dir, "a"))
+	assert.ErrorIs(t, err, os.ErrNotExist)
 }
 
 func TestPairMatchesARealUART(t *testing.T) {

@@ -1,5 +1,5 @@
 """pyserial on the two ports of softty pair. Each class is a run of its own."""
-import fcntl, os, random, signal, struct, subprocess, termios, threading, time, unittest
+import fcntl, os, random, select, signal, struct, subprocess, termios, threading, time, unittest
 import serial, serial.rs485
 
 A, B, PATIENCE = os.environ["SOFTTY_A"], os.environ["SOFTTY_B"], 20
@@ -157,6 +157,55 @@ class Plain(Ports):
             self.b.open()
             self.a.write(b"again")
             self.assertEqual(self.b.read(5), b"again")
+
+    def test_a_reopen_during_a_hangup_finds_the_new_device(self):
+        for _ in range(30):
+            change(self.b, 2, off=termios.CLOCAL)
+            self.a.close()
+            self.b.close()
+            self.b.open()
+            self.a.open()
+            self.a.write(b"x")
+            self.assertEqual(self.b.read(1), b"x")
+
+    def test_switches_of_mode_in_mid_stream(self):
+        data = b"".join(b"%07d\n" % i for i in range(50_000))
+        writer = threading.Thread(target=self.a.write, args=[data])
+        writer.start()
+        for start in range(0, len(data), 20_000):
+            change(self.b, 3, on=termios.ICANON * (start // 20_000 % 2), off=termios.ICANON)
+            self.assertTrue(self.b.read(20_000) == data[start:start + 20_000], start)
+        writer.join()
+
+class Recounted(Ports):
+    def test_a_close_that_inotify_loses(self):
+        b, a, softty = self.open(B), self.open(A), int(os.environ["SOFTTY_PID"])
+        with open("/proc/sys/fs/inotify/max_queued_events") as f:
+            limit = int(f.read())
+        fcntl.ioctl(a, termios.TIOCEXCL)
+        os.kill(softty, signal.SIGSTOP)
+        try:
+            for _ in range(min(limit // 3, 100_000)):
+                os.close(os.open(B, os.O_RDONLY))
+            a.close()
+        finally:
+            os.kill(softty, signal.SIGCONT)
+        self.until(lambda: not b.dsr)
+        self.open(A).write(b"x")
+        self.assertEqual(b.read(1), b"x")
+
+class Vhangup(Ports):
+    def test_the_settings_and_the_count_of_opens_stay(self):
+        b, old = self.open(B), self.open(A, baudrate=1200)
+        before = termios.tcgetattr(old)
+        fcntl.ioctl(old, 0x5437)
+        new = os.open(A, os.O_RDWR | os.O_NOCTTY)
+        old.close()
+        b.write(b"x")
+        self.until(lambda: select.select([new], [], [], 0)[0])
+        self.assertEqual((os.read(new, 1), termios.tcgetattr(new), b.dsr), (b"x", before, True))
+        os.close(new)
+        self.until(lambda: not b.dsr)
 
 class Unplugged(Ports):
     def test_unplugging(self):

@@ -28,7 +28,8 @@ type Relay interface {
 	Abandon()
 
 	// Close is File.Close, but leaves unread input for the terminal's next reader.
-	Close() error
+	// It returns how much output it gave up on, or the closing of the line discarded.
+	Close() (unsent int)
 }
 
 // Host is called with the lock held.

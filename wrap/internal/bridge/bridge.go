@@ -63,6 +63,7 @@ type Config struct {
 // New returns a bridge, and has given the pty its settings and size.
 func New(term relay.Terminal, c Config) (*Bridge, error) {
 	b := &Bridge{term: term, pty: c.Pty, programs: c.Programs, dialect: c.Dialect}
+	b.dev.fresh, _ = c.Pty.Attr() // a failure shows when they are set
 	return b, b.use(!c.Intercepted)
 }
 

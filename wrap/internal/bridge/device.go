@@ -1,10 +1,14 @@
 package bridge
 
+import "github.com/softty/softty/termios"
+
 // device is the state of a pty that programs open by its path, as a serial port.
 type device struct {
 	on    bool
 	inUse bool
 	uses  []Use // taken from the pty, but not yet acted on
+
+	fresh termios.Termios // the settings of a new pty, which vhangup brings back
 
 	lasting, carrierCounts bool // see SetLasting
 }
@@ -42,6 +46,20 @@ func (b *Bridge) Leave() <-chan struct{} {
 		b.term.LastClosed()
 	}
 	return b.term.Closing()
+}
+
+// DiscardRest is for a bridge that has ended. It discards the output that the terminal
+// never took, and returns how much that was.
+func (b *Bridge) DiscardRest() int {
+	n := len(b.out.pending)
+	b.out.pending = nil
+	b.pty.SetStopped(true)
+	for {
+		p := b.pty.Read()
+		if n += len(p.Output); len(p.Output) == 0 && p.Status == 0 || n > kernelHolds {
+			return n
+		}
+	}
 }
 
 // Reconnect is for a bridge that a hangup has ended, and reports whether the terminal

@@ -77,7 +77,7 @@ func (e *extproc) install() error {
 func (e *extproc) push() error {
 	e.told = e.term.Attr()
 	a := e.told
-	if !e.dev.lasting || !passesAll(a) { // see [extproc.stream]
+	if !e.dev.lasting || !passesAll(a) && !e.in.stream.active { // see [extproc.stream]
 		a.Lflag |= termios.EXTPROC
 	}
 	e.hideCase(&a)

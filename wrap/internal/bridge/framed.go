@@ -62,8 +62,18 @@ func carrierFor(on termios.Termios) termios.Termios {
 	return a
 }
 
+// carried returns the settings to make the carrier from. The rest of a stream must not meet
+// a canonical one, nor a MIN and TIME that would hold it back or make a read return 0.
+func (f *framed) carried() termios.Termios {
+	on := f.term.Effective()
+	if f.in.stream.active && on.Lflag&termios.ICANON != 0 {
+		on.Lflag, on.Min, on.Time = on.Lflag&^termios.ICANON, 1, 0
+	}
+	return on
+}
+
 func (f *framed) install() (err error) {
-	f.source = f.term.Effective()
+	f.source = f.carried()
 	if f.carrier, err = f.pty.SetAttr(carrierFor(f.source)); err != nil {
 		return err
 	}
@@ -94,8 +104,10 @@ func (f *framed) absorb() {
 	if found.Iflag&carrierMark == 0 {
 		from = asKernelHolds(a)
 	}
-	merge(&a, from, found)
-	f.term.SetAttr(a)
+	if !f.dev.on || found != f.dev.fresh { // a serial port keeps its settings at a vhangup
+		merge(&a, from, found)
+		f.term.SetAttr(a)
+	}
 	_ = f.install() // it worked at the start, on the same descriptor
 }
 
@@ -117,16 +129,13 @@ func (f *framed) beforeSettings(next termios.Termios) {
 }
 
 func (f *framed) follow() {
-	on := f.term.Effective()
-	if on.Lflag&termios.ICANON != 0 && f.streamInput(false) {
-		return // the rest of a stream must not meet a canonical carrier
-	}
-	if on != f.source {
+	ending := f.in.stream.active && f.term.Effective().Lflag&termios.ICANON != 0 && f.streamInput(false)
+	if on := f.carried(); on != f.source {
 		if f.source = on; carrierFor(on) != carrierFor(f.carrier) {
 			_ = f.install() // it worked at the start, on the same descriptor
 		}
 	}
-	if f.streamInput(true) {
+	if ending || f.streamInput(true) {
 		return
 	}
 	l := &f.in.ledger

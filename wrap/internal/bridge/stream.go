@@ -26,10 +26,19 @@ const streamRest = 2 * time.Millisecond
 // streamBatch is how much is gathered for one write, since each wakes the kernel's worker.
 const streamBatch = 8 << 10
 
-// measureStream ends a stream that the program has read.
+// measureStream ends a stream that the program has read. It asks more than once: the
+// kernel's worker rests at a full queue until a read returns, so during that read the pty
+// looks empty with more behind. The count waits for the read, and the next poll for the worker.
 func (b *Bridge) measureStream() {
-	n, readable := b.pty.Unread()
-	b.in.stream.active = n > 0 || readable || len(b.in.stream.given) > 0
+	if len(b.in.stream.given) > 0 {
+		return
+	}
+	for range 3 {
+		if n, readable := b.pty.Unread(); n > 0 || readable {
+			return
+		}
+	}
+	b.in.stream.active = false
 }
 
 func (b *Bridge) streamIsDue() bool {

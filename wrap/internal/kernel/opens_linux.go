@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -18,7 +19,8 @@ import (
 //
 // Invariant: inotify merges an event with the one before it if they are alike, which
 // would spoil the count. So the slave's folder is watched too, and its copy of each
-// event keeps them apart.
+// event keeps them apart. That fails for calls on two CPUs at once, and a full inotify
+// queue loses events too: see [Pty.recount].
 type openWatcher struct {
 	mu   sync.Mutex
 	fd   int
@@ -33,6 +35,9 @@ type useState struct {
 	watchID int32 // 0 if there is none
 	holders int
 	uses    []bridge.Use
+
+	recountAt           time.Time // zero unless holders is in doubt
+	ownOpens, ownCloses int       // events that are to come, and are no program's
 }
 
 // maxUses is how many wait before the older ones are merged.
@@ -115,24 +120,40 @@ func (w *openWatcher) read() {
 		for p, order := buf[:n], binary.NativeEndian; len(p) > 0; p = p[unix.SizeofInotifyEvent+order.Uint32(p[12:]):] {
 			if k := w.ptys[int32(order.Uint32(p))]; k != nil {
 				k.count(order.Uint32(p[4:]))
+			} else if order.Uint32(p[4:])&unix.IN_Q_OVERFLOW != 0 {
+				for _, k := range w.ptys {
+					k.doubt()
+				}
 			}
 		}
 	}
 }
 
 func (k *Pty) count(event uint32) {
-	use := bridge.Opened
+	opened, closed := event&unix.IN_OPEN != 0, event&unix.IN_CLOSE != 0
 	switch {
-	case event&unix.IN_OPEN != 0:
-		k.holders++
-	case event&unix.IN_CLOSE == 0 || k.holders == 0:
+	case opened && k.ownOpens > 0:
+		k.ownOpens--
 		return
-	default:
-		if k.holders--; k.holders > 0 {
-			return
-		}
-		use = bridge.LastClosed
+	case closed && k.ownCloses > 0:
+		k.ownCloses--
+		return
+	case opened:
+		k.holders++
+		k.report(bridge.Opened)
+	case closed && k.holders == 1:
+		k.holders = 0
+		k.report(bridge.LastClosed)
+	case closed:
+		k.holders = max(k.holders-1, 0)
+		k.doubt()
 	}
+	if !k.recountAt.IsZero() {
+		k.doubt() // which puts it off
+	}
+}
+
+func (k *Pty) report(use bridge.Use) {
 	if len(k.uses) >= maxUses {
 		k.uses = append(k.uses[:0], bridge.Opened)
 	}
@@ -146,6 +167,9 @@ func (k *Pty) Uses(sync bool) (uses []bridge.Use) {
 	defer opens.mu.Unlock()
 	if sync {
 		opens.read()
+	}
+	if !k.recountAt.IsZero() {
+		k.recountIfDue()
 	}
 	uses, k.uses = k.uses, nil
 	return uses

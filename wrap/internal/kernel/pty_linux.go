@@ -123,15 +123,16 @@ func (k *Pty) Foreground() int {
 	return int(id)
 }
 
+const slaveFlags = unix.O_RDWR | unix.O_NOCTTY | unix.O_NONBLOCK | unix.O_CLOEXEC
+
 // openSlave goes through the master, which works whoever owns the path and
 // whatever is mounted over it.
 func (k *Pty) openSlave() (fd int, err error) {
-	const flags = unix.O_RDWR | unix.O_NOCTTY | unix.O_NONBLOCK | unix.O_CLOEXEC
-	if peer, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(k.master), unix.TIOCGPTPEER, flags); errno == 0 {
+	if peer, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(k.master), unix.TIOCGPTPEER, slaveFlags); errno == 0 {
 		return int(peer), nil
 	}
 	err = retry(func() error {
-		fd, err = unix.Open(k.path, flags, 0)
+		fd, err = unix.Open(k.path, slaveFlags, 0)
 		return err
 	})
 	return fd, err
@@ -144,16 +145,16 @@ func (k *Pty) withSlave(use func(fd int) error) error {
 		if err := retry(func() error { return use(k.held) }); !errors.Is(err, unix.EIO) {
 			return err
 		}
+		if err := k.replaceHeld(); err != nil {
+			return err
+		}
+		return retry(func() error { return use(k.held) })
 	}
 	fd, err := k.openSlave()
 	if err != nil {
 		return err
 	}
 	err = retry(func() error { return use(fd) })
-	if k.held >= 0 {
-		_ = k.watchSlave(fd) // without it, changes are found at the next input or output
-		k.held, fd = fd, k.held
-	}
 	_ = unix.Close(fd)
 	return err
 }
