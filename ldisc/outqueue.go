@@ -25,8 +25,9 @@ const (
 // STOP holds, and a flush discards, only the unsent part.
 type outputQueue struct {
 	queue.Queue
-	sent   int
-	serial *serialState // nil when bytes are sent as soon as they are queued
+	sent    int32
+	written int32        // at most this many of the bytes are the program's; the rest are echo
+	serial  *serialState // nil when bytes are sent as soon as they are queued
 }
 
 // serialState is what a queue needs when the wire takes its bytes in real time.
@@ -41,7 +42,7 @@ type pause struct {
 	length time.Duration
 }
 
-func (q *outputQueue) unsent() int { return q.Len() - q.sent }
+func (q *outputQueue) unsent() int { return q.Len() - int(q.sent) }
 
 func (d *Discipline) writeRoom() int {
 	switch {
@@ -55,13 +56,13 @@ func (d *Discipline) writeRoom() int {
 
 func (q *outputQueue) send() {
 	if q.serial == nil {
-		q.sent = max(q.sent, min(q.Len(), wireBuffer))
+		q.sent = max(q.sent, int32(min(q.Len(), wireBuffer)))
 	}
 }
 
 // sendFirst puts c ahead of the unsent bytes.
 func (q *outputQueue) sendFirst(c byte) {
-	q.Insert(q.sent, c)
+	q.Insert(int(q.sent), c)
 	q.sent++
 }
 
@@ -73,7 +74,8 @@ func (q *outputQueue) pause(length time.Duration) {
 }
 
 func (q *outputQueue) flush() {
-	q.Truncate(q.sent)
+	q.Truncate(int(q.sent))
+	q.written = min(q.written, q.sent)
 	if q.serial != nil {
 		q.serial.pauses = nil
 	}
@@ -81,20 +83,21 @@ func (q *outputQueue) flush() {
 
 // take moves bytes into p, as far as the next pause.
 func (q *outputQueue) take(p []byte, stopped bool) (n int, silence time.Duration) {
+	sent := int(q.sent)
 	if stopped {
-		p = p[:min(len(p), q.sent)]
+		p = p[:min(len(p), sent)]
 	}
 	s := q.serial
 	if s != nil && len(s.pauses) > 0 {
-		if due := q.sent + int(s.pauses[0].after-s.taken); due <= len(p) {
+		if due := sent + int(s.pauses[0].after-s.taken); due <= len(p) {
 			p, silence = p[:due], s.pauses[0].length
 			s.pauses = s.pauses[1:]
 		}
 	}
 	n = q.Take(p)
 	if s != nil {
-		s.taken += uint64(max(0, n-q.sent))
+		s.taken += uint64(max(0, n-sent))
 	}
-	q.sent = max(0, q.sent-n)
+	q.sent, q.written = int32(max(0, sent-n)), min(q.written, int32(q.Len()))
 	return n, silence
 }

@@ -127,11 +127,19 @@ func (d *Discipline) SetSerial(serial bool) {
 // SentLen returns how many bytes count as sent but still wait for
 // [Discipline.ReadOutput]; see [Discipline.SetSerial]. On a serial port these
 // are only the START and STOP that go ahead of other output.
-func (d *Discipline) SentLen() int { return d.out.sent }
+func (d *Discipline) SentLen() int { return int(d.out.sent) }
 
 // OutputLen returns how many bytes of output do not count as sent yet, as the
 // TIOCOUTQ request does.
 func (d *Discipline) OutputLen() int { return d.out.unsent() }
+
+// Drained reports whether tcdrain would return. That is so when all output counts as
+// sent. On a pty whose output is not stopped it is also so when only echo makes the
+// unread output too long, so that a large paste does not hold the program up.
+func (d *Discipline) Drained() bool {
+	q := &d.out
+	return q.unsent() == 0 || q.serial == nil && !d.flow.stopped && !d.flow.gated && q.written <= wireBuffer
+}
 
 func (d *Discipline) send() {
 	if !d.flow.stopped && !d.flow.gated {

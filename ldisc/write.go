@@ -42,7 +42,7 @@ func (d *Discipline) write(p []byte, modes termios.OutputFlag) int {
 		d.queueHeldEcho()
 	}
 	fits := p[:min(len(p), max(0, d.writeRoom()))]
-	n := len(fits)
+	n, before := len(fits), d.out.Len()
 	switch {
 	case modes&termios.OPOST == 0:
 		d.out.Append(fits)
@@ -55,6 +55,7 @@ func (d *Discipline) write(p []byte, modes termios.OutputFlag) int {
 	}
 	if n > 0 {
 		d.cleanEcho = 0
+		d.out.written += int32(d.out.Len() - before)
 	}
 	d.send()
 	return n

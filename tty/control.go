@@ -38,14 +38,15 @@ func (f *File) Flow(action termios.Flow) error {
 }
 
 // Drain waits until all output has been sent (tcdrain). A line that is neither
-// paced nor cabled takes up to 4,096 bytes without being read, as a pty does.
+// paced nor cabled takes up to 4,096 bytes without being read, as a pty does, and
+// its echo does not count towards them.
 func (f *File) Drain() error { return f.apply(termios.TCSBRK, func() {}) }
 
 func (t *Terminal) isDrained() bool {
 	if s := t.serialOrNil(); s != nil && (s.busy || t.ld.SentLen() > 0) {
 		return false
 	}
-	return t.ld.OutputLen() == 0
+	return t.ld.Drained()
 }
 
 // InputLen returns how many bytes can be read now (FIONREAD).

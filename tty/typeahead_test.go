@@ -226,3 +226,22 @@ func TestTypeaheadLeavesNoMemoryBehind(t *testing.T) {
 		}
 	}))
 }
+
+func TestAPastesUnreadEchoDoesNotHoldUpADrain(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		term := must(tty.New(tty.Config{}))
+		line, f := term.Line(), must(term.Open(nil, 0))
+		require.NoError(t, f.SetDeadline(time.Now().Add(time.Hour)))
+		must(f.Write(make([]byte, 9000)))
+		must(io.ReadFull(line, make([]byte, 9000)))
+
+		must(line.Write([]byte(strings.Repeat("abcd\n", 1000))))
+		must(f.Write([]byte("Password: ")))
+		require.NoError(t, f.SetAttr(termios.Flush, term.Attr()))
+		must(line.Write([]byte("secret\n")))
+		assert.Equal(t, "secret\n", readOnce(f).data)
+
+		must(f.Write(make([]byte, 4096)))
+		assert.ErrorIs(t, f.Drain(), os.ErrDeadlineExceeded, "the program's own output still does")
+	})
+}
