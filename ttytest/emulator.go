@@ -2,6 +2,7 @@ package ttytest
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"image/color"
 	"io"
@@ -187,8 +188,30 @@ func (e *emulator) place(text string, insert bool) {
 		e.send(ansi.InsertCharacter(width))
 	}
 	e.last = printed{text, e.vt.CursorPosition()}
-	e.send(text)
+	if bigEndian && len(text) > 1 {
+		e.draw(text, width)
+	} else {
+		e.send(text)
+	}
 	e.wrapPending = e.last.at.X+width >= cols
+}
+
+var bigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
+
+// draw prints a character without x/vt's parser, which reads all but ASCII as NUL on a
+// big-endian machine. A space takes the character's place and style, and is replaced.
+func (e *emulator) draw(text string, width int) {
+	at := e.vt.CursorPosition()
+	e.send(" ")
+	if next := e.vt.CursorPosition(); next.X < at.X { // x/vt has wrapped first
+		at = uv.Pos(0, next.Y)
+	}
+	if space := e.vt.CellAt(at.X, at.Y); space != nil {
+		e.vt.SetCell(at.X, at.Y, &uv.Cell{Content: text, Width: width, Style: space.Style})
+	}
+	if width > 1 {
+		e.send(ansi.CursorHorizontalAbsolute(at.X + width + 1))
+	}
 }
 
 func (e *emulator) resize(rows, cols int) {
