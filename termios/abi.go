@@ -173,7 +173,8 @@ func (a *ABI) require(r Request) error {
 	return nil
 }
 
-// CheckDiscipline returns the error of TIOCSETD for discipline n. Only 0 exists.
+// CheckDiscipline returns the error that the system gives a program which selects line
+// discipline n (TIOCSETD). It is nil only for 0, the ordinary discipline.
 func (a *ABI) CheckDiscipline(n int) error {
 	if err := a.require(TIOCSETD); err != nil {
 		return err

@@ -53,9 +53,10 @@ func (a *ABI) Encode(r Request, t Termios, arg []byte) error {
 	return err
 }
 
-// Apply carries out the change to t of a request that sets settings, such as
-// TCSETS, whose argument is at the start of arg. What the structure cannot hold
-// is kept. A short arg is EFAULT. On an error t is unchanged.
+// Apply changes t as the request r would, where r is one that sets settings, such as
+// TCSETS. arg begins with its structure, in the system's layout. Settings that the
+// structure cannot hold are kept. A short arg fails with EFAULT, and on an error t is
+// unchanged.
 func (a *ABI) Apply(r Request, t *Termios, arg []byte) error {
 	arg, err := a.argument(r, arg, false)
 	if err != nil {

@@ -12,7 +12,8 @@ const (
 	Flush             // as Drain, and unread input is discarded
 )
 
-// Queue selects what tcflush discards. The values are those of TCFLSH.
+// Queue says which queued bytes a flush (tcflush) discards. The values are those of the
+// request TCFLSH.
 type Queue uint8
 
 // The queues of a terminal.
@@ -22,7 +23,8 @@ const (
 	TCIOFLUSH              // both
 )
 
-// Flow is an action of tcflow. The values are those of TCXONC.
+// Flow is an action of tcflow, which pauses or resumes the terminal's output, or asks the
+// far end to do so with its own. The values are those of the request TCXONC.
 type Flow uint8
 
 // The flow-control actions.
@@ -33,7 +35,8 @@ const (
 	TCION              // send START
 )
 
-// Modem is a set of modem lines. The bits are the same on Linux and illumos.
+// Modem is a set of modem lines, which are the wires of a serial port that carry a state
+// rather than data. The bits are the same on Linux and illumos.
 type Modem uint32
 
 // The modem lines. The terminal drives DTR and RTS; the far end drives CTS,

@@ -1,6 +1,7 @@
 package termios
 
-// InputFlag is a set of input modes (c_iflag).
+// InputFlag is a set of input modes (c_iflag), which say how each byte from the keyboard
+// is treated before it is edited.
 type InputFlag uint32
 
 // Input modes.
@@ -15,14 +16,15 @@ const (
 	IGNCR   InputFlag = 0o200   // drop CR
 	ICRNL   InputFlag = 0o400   // turn CR into NL
 	IUCLC   InputFlag = 0o1000  // turn capitals into lower case
-	IXON    InputFlag = 0o2000  // obey START and STOP
-	IXANY   InputFlag = 0o4000  // any byte restarts output
+	IXON    InputFlag = 0o2000  // STOP (^S) pauses output, and START (^Q) resumes it
+	IXANY   InputFlag = 0o4000  // any key resumes paused output
 	IXOFF   InputFlag = 0o10000 // send STOP and START as input fills and drains
-	IMAXBEL InputFlag = 0o20000 // on overflow, ring the bell and keep the queue
+	IMAXBEL InputFlag = 0o20000 // when input is full, ring the bell instead of discarding it
 	IUTF8   InputFlag = 0o40000 // erase whole UTF-8 characters
 )
 
-// OutputFlag is a set of output modes (c_oflag).
+// OutputFlag is a set of output modes (c_oflag), which say how the program's output and
+// the echo are changed on their way to the screen.
 type OutputFlag uint32
 
 // Output modes. None acts without OPOST.
@@ -37,7 +39,8 @@ const (
 	OFDEL  OutputFlag = 0o200 // the fill byte is DEL instead of NUL
 )
 
-// Output delays. Each field is a mask followed by its values.
+// Output delays give a printer time to move after a newline, carriage return, tab,
+// backspace, vertical tab or form feed. Each group is a mask followed by its values.
 const (
 	NLDLY OutputFlag = NL3 // Linux and System V have NL1 alone
 	NL0   OutputFlag = 0
@@ -70,8 +73,8 @@ const (
 	FF1   OutputFlag = 0o100000
 )
 
-// ControlFlag is a set of control modes (c_cflag). It never holds a speed:
-// see [Termios.Ospeed].
+// ControlFlag is a set of control modes (c_cflag), which describe a serial line. Unlike in
+// C, it never holds a speed: see [Termios.Ospeed].
 type ControlFlag uint32
 
 // Control modes.
@@ -94,25 +97,26 @@ const (
 	CRTSCTS  ControlFlag = 1 << 31 // send only while CTS is high
 )
 
-// LocalFlag is a set of local modes (c_lflag).
+// LocalFlag is a set of local modes (c_lflag), which control echo, line editing and the
+// keys that raise signals.
 type LocalFlag uint32
 
 // Local modes.
 const (
 	ISIG    LocalFlag = 0o1      // INTR, QUIT and SUSP raise signals
 	ICANON  LocalFlag = 0o2      // input is edited and read by the line
-	XCASE   LocalFlag = 0o4      // a backslash marks capitals
+	XCASE   LocalFlag = 0o4      // on a terminal with only capitals, a backslash marks the real ones
 	ECHO    LocalFlag = 0o10     // echo input
-	ECHOE   LocalFlag = 0o20     // ERASE rubs out
-	ECHOK   LocalFlag = 0o40     // NL follows KILL
+	ECHOE   LocalFlag = 0o20     // ERASE wipes the character off the screen
+	ECHOK   LocalFlag = 0o40     // echo NL after KILL
 	ECHONL  LocalFlag = 0o100    // echo NL even without ECHO
-	NOFLSH  LocalFlag = 0o200    // signals do not flush
+	NOFLSH  LocalFlag = 0o200    // the keys that raise signals discard no input or output
 	TOSTOP  LocalFlag = 0o400    // background writes raise SIGTTOU
 	ECHOCTL LocalFlag = 0o1000   // echo control bytes as ^X
 	ECHOPRT LocalFlag = 0o2000   // echo erased bytes between \ and /
-	ECHOKE  LocalFlag = 0o4000   // KILL rubs out the line
+	ECHOKE  LocalFlag = 0o4000   // KILL wipes the line off the screen
 	FLUSHO  LocalFlag = 0o10000  // output is being discarded
 	PENDIN  LocalFlag = 0o40000  // reprint unread input at the next byte
-	IEXTEN  LocalFlag = 0o100000 // extended functions; each dialect has its list
-	EXTPROC LocalFlag = 0o200000 // Linux: input is edited elsewhere
+	IEXTEN  LocalFlag = 0o100000 // turn on extra keys, such as WERASE; each dialect has its list
+	EXTPROC LocalFlag = 0o200000 // Linux: leave editing and echo to the pty's master
 )

@@ -49,11 +49,11 @@ type Tchars struct{ Intr, Quit, Start, Stop, EOF, Brk Char }
 // Dsusp; the rest must be [Disabled] there.
 type Ltchars struct{ Susp, Dsusp, Reprint, Discard, Werase, Lnext Char }
 
-// LocalMode is BSD's local mode word, with the bit values of illumos. HP-UX has
-// LTOSTOP alone.
+// LocalMode is the set of flags that BSD added to V7's, with the bit values of illumos. It
+// is not [LocalFlag], which today's programs use. HP-UX has only LTOSTOP.
 type LocalMode uint32
 
-// The local modes.
+// The local modes, each with the settings of a [Termios] that it stands for.
 const (
 	LPRTERA LocalMode = 0o2      // ECHOPRT
 	LCRTERA LocalMode = 0o4      // ECHOE

@@ -10,13 +10,13 @@ import (
 // 300. [ABI.WithNumber] changes them.
 func HPUX9ABI() *ABI { return hpux9ABI }
 
-// HPUX11ABI returns the interface of HP-UX 11i, taken to keep the numbers of
-// HP-UX 9. The flags and characters that it added have no known place in its
-// structures, so setting a structure leaves them as they are.
+// HPUX11ABI returns the interface of HP-UX 11i, which is assumed to have the request
+// numbers of HP-UX 9. Where its structures hold the flags and characters that 11i added is
+// not known, so setting a structure leaves those as they are.
 func HPUX11ABI() *ABI { return hpux11ABI }
 
-// IllumosABI returns the interface of illumos on amd64, with the requests of
-// its ttcompat module.
+// IllumosABI returns the interface of illumos on amd64. It includes the V7 and BSD
+// requests, which that system's ttcompat module provides.
 func IllumosABI() *ABI { return illumosABI }
 
 // V7ABI returns the interface of Seventh Edition Unix on the PDP-11, where an

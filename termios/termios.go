@@ -1,12 +1,38 @@
-// Package termios holds terminal settings and requests as plain values.
+// Package termios holds a terminal's settings as a plain value: whether it echoes,
+// which key erases, how fast its line is, and so on. Package tty puts them to work.
 //
-// One [Termios] serves every dialect. Its flags have Linux's generic bit
-// values where Linux has the flag, MIN and TIME have fields of their own, and
-// speeds are bits per second. Each system's native structures and request
-// numbers are codecs at the edge: see [ABI].
+// Start from [Default], or from a terminal's own settings, and change what you need:
+//
+//	a := termios.Default()
+//	a.Lflag &^= termios.ECHO     // by a flag,
+//	err := a.Stty("erase", "^H") // by the words of the stty command,
+//	a.MakeRaw()                  // or all at once
+//
+// A new terminal is in canonical mode (ICANON): it echoes keys, lets the user correct
+// the line, and gives the program nothing until Enter. [Termios.MakeCbreak] and
+// [Termios.MakeRaw] give the program each key at once.
+//
+// The flags and special characters have the names that C gives them. Comments write
+// a special character without its V, as in ERASE, and write NL and CR for "\n" and
+// "\r". A flag prints as its name, and as its number under %x or %o.
+//
+// [Termios.Saved] stores settings as a string, and [Termios.DecodeSSH] takes them from
+// an SSH client.
+//
+// # For emulators
+//
+// One [Termios] serves every dialect. Its flags have Linux's bit values, where Linux
+// has the flag. An [ABI] converts it to and from the bytes that one system's programs
+// pass to ioctl, and gives each [Request] that system's number. [Termio], [Sgttyb],
+// [Tchars], [Ltchars] and [LocalMode] are the forms that older systems used.
 package termios
 
 // Termios is a terminal's settings. Values can be compared with ==.
+//
+// The zero Termios is not a useful start; use [Default]. Its special characters are all
+// the byte NUL, not [Disabled]. Linux and illumos treat a NUL there as disabled, but on
+// HP-UX and V7 a typed NUL would act as one of them. Its receiver (CREAD) is off too, and
+// its speed of 0 hangs up.
 type Termios struct {
 	Iflag InputFlag
 	Oflag OutputFlag
@@ -17,14 +43,16 @@ type Termios struct {
 	// as Ospeed; an Ospeed of 0 hangs up.
 	Ispeed, Ospeed Speed
 
-	// Cc holds the special characters, indexed by VINTR and its kin.
+	// Cc holds the special characters, which are the keys that have a job: Cc[VERASE] is
+	// the key that erases, and Cc[VINTR] the one that interrupts.
 	Cc [NumChars]Char
 
-	// Min and Time say when a non-canonical read ends. Time counts tenths of
-	// a second.
+	// Min and Time say when a read ends if ICANON is off. It waits for Min bytes, or, if
+	// Time is not 0, until there is a pause of that many tenths of a second after a byte.
+	// If Min is 0, it waits up to Time for the first byte.
 	Min, Time uint8
 
-	// Line is the discipline number (c_line). It is stored and has no effect.
+	// Line is the number of the line discipline (c_line). It is stored and has no effect.
 	Line uint8
 }
 
@@ -47,20 +75,20 @@ const (
 	VQUIT                     // raise SIGQUIT
 	VERASE                    // erase a character
 	VKILL                     // erase the line
-	VEOF                      // end the line with no delimiter
-	VEOL                      // end the line; V7's brk
-	VEOL2                     // end the line
-	VSWTCH                    // switch shell layers
+	VEOF                      // end the line and add no byte; on an empty line, end the input
+	VEOL                      // end the line, as NL does; V7's brk
+	VEOL2                     // a second such key
+	VSWTCH                    // switch between shells on System V; it has no job here
 	VSTART                    // restart output
 	VSTOP                     // stop output
 	VSUSP                     // raise SIGTSTP
-	VDSUSP                    // raise SIGTSTP when read
+	VDSUSP                    // raise SIGTSTP when a program reads this key
 	VREPRINT                  // show the line again
-	VDISCARD                  // toggle FLUSHO
+	VDISCARD                  // start or stop discarding output (FLUSHO)
 	VWERASE                   // erase a word
 	VLNEXT                    // take the next byte literally
 	VSTATUS                   // raise SIGINFO
-	VERASE2                   // erase a character
+	VERASE2                   // a second key that erases a character
 )
 
 // NumChars is the length of [Termios.Cc].
@@ -85,7 +113,9 @@ func Default() Termios {
 	}
 }
 
-// MakeRaw turns off all processing and echo, as cfmakeraw does.
+// MakeRaw makes every byte pass unchanged in both directions, as cfmakeraw does. Each key
+// can be read at once and is not echoed, ^C is an ordinary byte, and "\n" is not turned
+// into "\r\n".
 func (t *Termios) MakeRaw() {
 	t.Iflag &^= IGNBRK | BRKINT | PARMRK | ISTRIP | INLCR | IGNCR | ICRNL | IXON
 	t.Oflag &^= OPOST
@@ -94,8 +124,8 @@ func (t *Termios) MakeRaw() {
 	t.Min, t.Time = 1, 0
 }
 
-// MakeCbreak makes each key readable at once and turns off echo. Signals and
-// output processing stay as they are.
+// MakeCbreak makes each key readable at once and turns off echo. Unlike MakeRaw, it leaves
+// ^C and the processing of output as they are.
 func (t *Termios) MakeCbreak() {
 	t.Lflag &^= ECHO | ICANON
 	t.Min, t.Time = 1, 0

@@ -26,8 +26,8 @@ import (
 	"github.com/softty/softty/tty"
 )
 
-// Open is serial.Open for a terminal: see [New]. It fails with serial.PortBusy while
-// another port is open on t.
+// Open opens t as a serial port, as serial.Open does for a path, and sets it up as [New]
+// does. It fails with serial.PortBusy while another port is open on t.
 func Open(t *tty.Terminal, mode *serial.Mode) (serial.Port, error) {
 	if t == nil {
 		return nil, portError(serial.PortNotFound)
@@ -45,9 +45,10 @@ func Open(t *tty.Terminal, mode *serial.Mode) (serial.Port, error) {
 	return p, err
 }
 
-// New returns a port over f, which it closes when it is closed. As serial.Open does, it
-// makes the terminal raw and exclusive, with no flow control and no need of carrier. A
-// nil mode means 9600 8N1.
+// New returns a serial port that uses f, and closes f when it is closed. As serial.Open
+// does, it makes the terminal raw, turns off flow control, ignores carrier, and forbids
+// other opens. A nil mode means 9600 bits a second, 8 data bits, no parity and one stop
+// bit.
 func New(f *tty.File, mode *serial.Mode) (serial.Port, error) {
 	if f == nil {
 		return nil, portError(serial.PortNotFound)

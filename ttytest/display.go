@@ -86,8 +86,8 @@ func (d *Display) frame() Frame {
 	return d.emulator.shown()
 }
 
-// ExpectFunc waits until the screen meets a condition, which what describes for a
-// failure. It returns the frame that did.
+// ExpectFunc waits until holds is true of the screen, and returns that frame. The text
+// what describes the condition in a failure, as in "the cursor on row 3".
 func (d *Display) ExpectFunc(what string, holds func(Frame) bool) (f Frame) {
 	d.t.tb.Helper()
 	d.t.expect(what, func() bool {
@@ -130,7 +130,8 @@ func (d *Display) ExpectMatch(pattern string) (groups []string) {
 	return groups
 }
 
-// ExpectMatchGone waits until such a pattern does not match, and returns that frame.
+// ExpectMatchGone waits until a regular expression, read as for [Display.ExpectMatch],
+// does not match the screen, and returns that frame.
 func (d *Display) ExpectMatchGone(pattern string) Frame {
 	d.t.tb.Helper()
 	re := d.compile(pattern)
@@ -173,8 +174,9 @@ func (d *Display) Press(keys ...string) {
 
 var pastedNewlines = strings.NewReplacer("\r\n", "\r", "\n", "\r")
 
-// Paste pastes text, in brackets if the program has asked for them. As on a real
-// terminal, each newline arrives as the Enter key's "\r".
+// Paste pastes text, between the escape sequences that mark a paste if the program has
+// asked for them (bracketed paste). As on a real terminal, each newline arrives as the
+// Enter key's "\r".
 func (d *Display) Paste(text string) {
 	t := d.t
 	t.tb.Helper()

@@ -61,17 +61,17 @@ func (s *screen) forget(n int) {
 	s.matched, s.searched = max(s.matched-n, 0), max(s.searched-n, 0)
 }
 
-// Screen returns the bytes shown so far, echo included: all of them, up to the
-// latest megabyte at least. It does not wait, so call Expect or Wait first.
+// Screen returns the bytes of output so far, echo included. Of a long run it keeps the
+// latest megabyte or more. It does not wait, so call Expect or Wait first.
 func (t *Terminal) Screen() string {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	return string(t.screen.text)
 }
 
-// Expect waits until text appears on the screen, after the end of the previous
-// match. The screen has the bytes as sent: echo is among them, and a line
-// normally ends in "\r\n".
+// Expect waits until text appears in the output, after the end of the previous match. It
+// searches the bytes as they were sent, so echo and escape sequences are among them, and a
+// line normally ends in "\r\n". To search what they draw, see [Terminal.Render].
 func (t *Terminal) Expect(text string) {
 	t.tb.Helper()
 	want := []byte(text)

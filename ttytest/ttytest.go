@@ -124,8 +124,8 @@ func (t *Terminal) read(l line) {
 	t.reader.Go(func() { t.readScreen(l) })
 }
 
-// Device returns the terminal itself, to open, watch or send a break to. Leave
-// the reading of its Line to this package.
+// Device returns the terminal itself, so that you can open it, watch its events or send it
+// a break. Do not read its Line, since Expect would miss what you took.
 func (t *Terminal) Device() *tty.Terminal {
 	t.tb.Helper()
 	t.needSoftware("Device")
