@@ -82,6 +82,7 @@ type Terminal struct {
 	lifeState
 	inputEnded bool
 
+	throttles                         bool // the far end is told when the input queue fills and empties
 	softCarrier, overrun, allowInject bool
 
 	rare *rareState

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"strings"
 	"testing"
 	"time"
 
@@ -9,17 +8,11 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-var loads = map[string]Load{"cooked": CookedInput, "output": Output, "raw": RawInput, "key": KeyToEcho, "key across": KeyToEchoAcross}
-
 // The loads check their own bytes, so running them small is a test of both.
 func TestLoadsDeliverEveryByte(t *testing.T) {
-	for name, load := range loads {
-		lines := 50_000
-		if strings.HasPrefix(name, "key") {
-			lines = 100
-		}
-		_, err := load(Software, lines)
-		assert.NoError(t, err, name)
+	for _, load := range pairLoads {
+		_, err := load.run(Software, load.ourLines/300)
+		assert.NoError(t, err, load.name)
 	}
 	_, _, err := ActiveLatency(20, time.Microsecond)
 	assert.NoError(t, err)
@@ -35,13 +28,13 @@ func TestIdleTerminalIsSmall(t *testing.T) {
 	assert.LessOrEqual(t, each, 1024.0)
 }
 
-// BenchmarkLoads is for profiling. The command internal/dev/bench gives ratios.
+// BenchmarkLoads is for profiling; an operation is a line. The command gives ratios.
 func BenchmarkLoads(b *testing.B) {
-	for name, load := range loads {
-		b.Run(name, func(b *testing.B) {
-			b.SetBytes(lineSize)
-			_, err := load(Software, b.N)
+	for _, load := range pairLoads {
+		b.Run(load.name, func(b *testing.B) {
+			figure, err := load.run(Software, b.N)
 			require.NoError(b, err)
+			b.ReportMetric(figure/load.unit.size, load.unit.name)
 		})
 	}
 }

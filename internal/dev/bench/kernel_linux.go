@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 
@@ -16,7 +17,9 @@ type blockingFD int
 
 func (fd blockingFD) Read(p []byte) (int, error) {
 	for {
-		if n, err := unix.Read(int(fd), p); !errors.Is(err, unix.EINTR) {
+		if n, err := unix.Read(int(fd), p); n == 0 && err == nil {
+			return 0, io.EOF
+		} else if !errors.Is(err, unix.EINTR) {
 			return max(n, 0), err
 		}
 	}

@@ -11,7 +11,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -23,33 +22,7 @@ import (
 // serialPair is a running program that joins two ports, and our descriptors for them.
 type serialPair struct {
 	cmd  *exec.Cmd
-	a, b descriptor
-}
-
-// descriptor blocks in the kernel, as most serial programs do.
-type descriptor int
-
-func (d descriptor) Read(p []byte) (int, error) {
-	for {
-		switch n, err := unix.Read(int(d), p); {
-		case n > 0:
-			return n, nil
-		case err == nil:
-			return 0, io.EOF
-		case !errors.Is(err, unix.EINTR):
-			return 0, err
-		}
-	}
-}
-
-func (d descriptor) Write(p []byte) (done int, err error) {
-	for done < len(p) {
-		n, err := unix.Write(int(d), p[done:])
-		if done += max(n, 0); err != nil && !errors.Is(err, unix.EINTR) {
-			return done, err
-		}
-	}
-	return done, nil
+	a, b blockingFD
 }
 
 var ptyPath = regexp.MustCompile(`/dev/pts/\d+`)
@@ -75,7 +48,7 @@ func startPair(args ...string) (*serialPair, error) {
 		}
 		a, errA := unix.Open(paths[0], unix.O_RDWR|unix.O_NOCTTY|unix.O_CLOEXEC, 0)
 		b, errB := unix.Open(paths[1], unix.O_RDWR|unix.O_NOCTTY|unix.O_CLOEXEC, 0)
-		if p.a, p.b, err = descriptor(a), descriptor(b), errors.Join(errA, errB); err == nil {
+		if p.a, p.b, err = blockingFD(a), blockingFD(b), errors.Join(errA, errB); err == nil {
 			return p, nil
 		}
 		break
@@ -135,19 +108,7 @@ func besideSocat(intercept bool, measure func(*serialPair) (time.Duration, error
 		return 0, 0, err
 	}
 	defer other.stop()
-	var times [2][]time.Duration
-	for range wrappedRounds {
-		for side, pair := range []*serialPair{soft, other} {
-			elapsed, err := measure(pair)
-			if err != nil {
-				return 0, 0, err
-			}
-			times[side] = append(times[side], elapsed)
-		}
-	}
-	slices.Sort(times[0])
-	slices.Sort(times[1])
-	return times[0][wrappedRounds/2], times[1][wrappedRounds/2], nil
+	return medians(soft, other, measure)
 }
 
 func noise(n int) []byte {
@@ -170,7 +131,7 @@ func PairRoundTrip(intercept bool) (ours, socat float64, err error) {
 		began, got := time.Now(), []byte{0}
 		for i := range trips {
 			want := []byte{byte(i)}
-			for _, way := range [][2]descriptor{{p.a, p.b}, {p.b, p.a}} {
+			for _, way := range [][2]blockingFD{{p.a, p.b}, {p.b, p.a}} {
 				if _, err := way[0].Write(want); err != nil {
 					return 0, err
 				}

@@ -45,19 +45,19 @@ func idleMemory(open Opener, n int, inUse func() (int64, error)) (each float64, 
 
 // use pastes a line, reads it, answers with ten, and leaves a typed key behind.
 func use(p Pair, buf []byte) error {
-	if err := press(p, typedText.at(0, lineSize), shownText.at(0, lineSize+1), buf); err != nil {
+	if err := press(p, plain.typed.at(0, lineSize), plain.shown.at(0, lineSize+1), buf); err != nil {
 		return err
 	}
-	if err := receive(p.File, readText.at(0, lineSize), buf); err != nil {
+	if err := receive(p.File, plain.read.at(0, lineSize), buf); err != nil {
 		return err
 	}
-	if err := readText.send(p.File, 10); err != nil {
+	if err := plain.read.send(p.File, 10); err != nil {
 		return err
 	}
-	if err := receive(p.Line, shownText.at(0, shownText.size(10)), buf); err != nil {
+	if err := receive(p.Line, plain.shown.at(0, plain.shown.size(10)), buf); err != nil {
 		return err
 	}
-	key := typedText.at(0, 1)
+	key := plain.typed.at(0, 1)
 	return press(p, key, key, buf)
 }
 
@@ -89,10 +89,10 @@ func typist(seed uint64, gap time.Duration, latencies []time.Duration) error {
 	if err != nil {
 		return err
 	}
-	keys, sentAt := typedText.at(0, lineSize), make(chan time.Time, lineSize)
+	keys, sentAt := plain.typed.at(0, lineSize), make(chan time.Time, lineSize)
 	var readErr, echoErr error
 	var wg sync.WaitGroup
-	wg.Go(func() { readErr = receive(p.File, readText.at(0, lineSize), make([]byte, lineSize)) })
+	wg.Go(func() { readErr = receive(p.File, plain.read.at(0, lineSize), make([]byte, lineSize)) })
 	wg.Go(func() {
 		buf := make([]byte, 2)
 		for i := 0; i < lineSize && echoErr == nil; i++ {

@@ -46,16 +46,21 @@ func startWrapped(intercept bool) starter {
 	}
 }
 
-// takeTurns returns the median of each side's times.
+// takeTurns returns the median times of a wrapped terminal and of a kernel pty.
 func takeTurns(intercept bool, measure func(starter) (time.Duration, error)) (ours, kernel time.Duration, err error) {
+	return medians(startWrapped(intercept), startOnKernel, measure)
+}
+
+// medians returns the median of each side's times.
+func medians[Side any](ourSide, theirSide Side, measure func(Side) (time.Duration, error)) (ours, theirs time.Duration, err error) {
 	var times [2][]time.Duration
 	for range wrappedRounds {
-		for side, start := range []starter{startWrapped(intercept), startOnKernel} {
-			elapsed, err := measure(start)
+		for i, side := range []Side{ourSide, theirSide} {
+			elapsed, err := measure(side)
 			if err != nil {
 				return 0, 0, err
 			}
-			times[side] = append(times[side], elapsed)
+			times[i] = append(times[i], elapsed)
 		}
 	}
 	slices.Sort(times[0])
@@ -153,11 +158,11 @@ func (e *expectedScreen) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// WrappedEcho returns the time from a key to its echo, through an io.Copy in
+// WrappedEcho returns the nanoseconds from a key to its echo, through an io.Copy in
 // each direction, for a wrapped terminal and for creack/pty. The child reads
 // lines of 80 keys.
-func WrappedEcho(intercept bool) (ours, kernel time.Duration, err error) {
-	return takeTurns(intercept, func(start starter) (time.Duration, error) {
+func WrappedEcho(intercept bool) (ours, kernel float64, err error) {
+	ourTime, kernelTime, err := takeTurns(intercept, func(start starter) (time.Duration, error) {
 		cmd := exec.Command("cat")
 		cmd.Stdout = io.Discard
 		line, stop, err := start(cmd)
@@ -178,6 +183,7 @@ func WrappedEcho(intercept bool) (ours, kernel time.Duration, err error) {
 		}()
 		return timeKeys(keyboard, screen)
 	})
+	return float64(ourTime), float64(kernelTime), err
 }
 
 func timeKeys(keyboard io.Writer, screen io.Reader) (time.Duration, error) {
