@@ -179,6 +179,9 @@ func (t *Terminal) feed(p []byte, patient bool) int {
 			break
 		}
 	}
+	if t.inputWaits() {
+		t.fed.Add(uint32(n))
+	}
 	return n
 }
 

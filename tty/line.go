@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"syscall"
 	"time"
 
@@ -63,6 +64,9 @@ func (l *Line) Read(p []byte) (int, error) {
 func (c lineCall) read(p []byte) (int, error) {
 	t := c.t
 	for {
+		if t.inputWaits() && t.rare == nil && t.lflag&termios.ECHO != 0 && !t.line.nonblock {
+			t.letEchoGather(len(p))
+		}
 		if err := c.check(c.deadlines.read); err != nil || len(p) == 0 {
 			return 0, err
 		}
@@ -87,6 +91,27 @@ func (c lineCall) read(p []byte) (int, error) {
 			return 0, err
 		}
 	}
+}
+
+// letEchoGather stands back, without the lock, while a program is reading a paste at full
+// speed and there is less than want to show. Taking the echo of each queueful would cost
+// that reader a wake-up each time, which is more than the reading does. It ends a few
+// microseconds after the input stops going in.
+func (t *Terminal) letEchoGather(want int) {
+	const patience = 100
+	waiting := t.ld.SentLen() + t.ld.OutputLen()
+	if want = min(want, feedHold) - waiting; want <= 0 || waiting == 0 {
+		return
+	}
+	first := t.fed.Load()
+	t.unlock()
+	for last, still := first, 0; still < patience && int(last-first) < want; still++ {
+		runtime.Gosched()
+		if fed := t.fed.Load(); fed != last {
+			last, still = fed, 0
+		}
+	}
+	t.mu.Lock()
 }
 
 var errCabled = fmt.Errorf("a cable is taking the line's output: %w", syscall.EBUSY)

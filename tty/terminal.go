@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"sync"
+	"sync/atomic"
 	"syscall"
 
 	"github.com/softty/softty/jobctl"
@@ -77,6 +78,9 @@ type Terminal struct {
 	typing, reading, writing bool
 	// impatient says that waiting for the screen's reader has not helped.
 	impatient bool
+
+	// fed counts the input that has waited and gone in. It alone is read without the lock.
+	fed atomic.Uint32
 
 	traffic traffic
 	lifeState
