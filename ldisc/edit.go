@@ -106,7 +106,7 @@ func (d *Discipline) kill(key byte) {
 		d.afterErasing(key, Killed)
 	default:
 		d.dropUnfinished()
-		if rubout != RuboutReprint {
+		if !d.killOmitsSlash() {
 			d.closeErasure()
 		}
 		d.echoKey(key)
@@ -114,7 +114,7 @@ func (d *Discipline) kill(key byte) {
 			d.echo(opOutput, '\n')
 		}
 	}
-	if rubout == RuboutReprint {
+	if d.killOmitsSlash() {
 		d.printingErased = false
 	}
 }

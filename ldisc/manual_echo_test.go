@@ -44,7 +44,7 @@ func TestManualECHOPRT(t *testing.T) {
 		{name: "ECHOPRT wins", on: "illumos", stty: "echoprt echoe", in: "ab\x7fc", screen: "ab\\b/c"},
 		{name: "controls are shown as echoed", on: "hpux11 illumos", stty: "iexten echoprt -echoe echoctl erase #",
 			in: "\x01#", screen: "^A\\^A"},
-		{name: "KILL closes the run with no slash", on: "illumos", stty: "echoprt -echoke",
+		{name: "KILL closes the run with no slash", on: "illumos", stty: "echoprt -echoe -echoke",
 			in: "ab\x7f\x15c", screen: "ab\\b^U\r\nc"},
 		{name: "REPRINT closes the run", on: "illumos", stty: "echoprt",
 			in: "ab\x7f\x12c", screen: "ab\\b/^R\r\nac"},

@@ -184,18 +184,23 @@ func (m *manualLdterm) lineEnd() int {
 }
 
 func (m *manualLdterm) kill() {
+	slash := m.on["echo"] && m.on["echoe"]
 	if m.extended("echoke") && m.clean == len(m.line) {
 		for len(m.line) > 0 {
 			m.erase()
 		}
 	} else {
+		if slash && m.erasing {
+			m.erasing = false
+			m.show("/")
+		}
 		m.echo(0x15)
 		if m.on["echok"] {
 			m.show("\n")
 		}
 		m.line, m.clean = nil, 0
 	}
-	m.armed, m.erasing = false, false
+	m.armed, m.erasing = false, m.erasing && slash
 }
 
 // manualV7 is the Seventh Edition in cooked mode. Like the real driver, and

@@ -124,6 +124,13 @@ func (d *Discipline) closeErasure() {
 	}
 }
 
+// killOmitsSlash reports whether KILL ends that run in silence, as the illumos driver
+// does against its manual. The driver prints erased characters only while ECHOE is
+// clear, so with ECHOE set there is only the manual to follow.
+func (d *Discipline) killOmitsSlash() bool {
+	return d.dialect.Rubout == RuboutReprint && (!d.lflag(termios.ECHOE) || !d.lflag(termios.ECHO))
+}
+
 // cells returns how many cells to clear for a character.
 func (d *Discipline) cells(char []byte) int {
 	switch c := char[0]; {
