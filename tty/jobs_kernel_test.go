@@ -47,6 +47,7 @@ type puppet struct {
 	view        jobView
 	execed      bool
 	lingers     bool // as a zombie, until a step reaps it
+	vanishing   bool // it has been reaped, but its id may not be free yet
 	reaped      bool
 }
 

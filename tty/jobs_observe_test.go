@@ -66,7 +66,7 @@ func (k *jobKernel) scan() map[*puppet]procState {
 		}
 		st, exists := k.inspect(p)
 		if !exists {
-			p.reaped, p.view = true, jobView{State: "exited"}
+			p.reaped, p.vanishing, p.view = true, true, jobView{State: "exited"}
 			return nil
 		}
 		for m, ok := k.receive(p); ok; m, ok = k.receive(p) {
@@ -82,7 +82,27 @@ func (k *jobKernel) scan() map[*puppet]procState {
 		}
 		states[p] = st
 	}
+	for _, p := range k.puppets {
+		if p.vanishing = p.vanishing && k.idLingers(p.pid, states); p.vanishing {
+			return nil
+		}
+	}
 	return states
+}
+
+// idLingers reports whether the kernel still knows an id that nothing uses. A process that
+// reaps itself gives its id up a moment after it has left /proc.
+func (k *jobKernel) idLingers(id int, states map[*puppet]procState) bool {
+	for p, st := range states {
+		if p.pid == id || int(st.group) == id || int(st.session) == id {
+			return false
+		}
+	}
+	fd, err := unix.Open(os.DevNull, unix.O_RDONLY|unix.O_CLOEXEC, 0)
+	require.NoError(k.t, err)
+	defer func() { _ = unix.Close(fd) }()
+	_, err = unix.FcntlInt(uintptr(fd), unix.F_SETOWN, id) // which only looks the id up
+	return err == nil
 }
 
 // settle waits for two equal scans, between which no puppet can have run, and

@@ -282,3 +282,11 @@ func TestFlagsPrintTheirNames(t *testing.T) {
 	assert.Equal(t, "data", tty.PacketData.String())
 	assert.Equal(t, "flushread|ioctl", tty.PacketStatus(0x41).String())
 }
+
+func TestVhangupKeepsWideErase(t *testing.T) {
+	term := must(tty.New(tty.Config{Width: func(string) int { return 1 }}))
+	first := term.Attr()
+	require.NotZero(t, first.Iflag&termios.IUTF8)
+	require.NoError(t, term.Vhangup())
+	assert.Equal(t, first, term.Attr())
+}

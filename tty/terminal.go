@@ -87,6 +87,7 @@ type Terminal struct {
 	inputEnded bool
 
 	throttles                         bool // the far end is told when the input queue fills and empties
+	wide                              bool // Config.Width is set, which needs IUTF8
 	softCarrier, overrun, allowInject bool
 
 	rare *rareState
@@ -133,6 +134,7 @@ func New(c Config) (*Terminal, error) {
 		modem:       farLines&^termios.TIOCM_RNG | ownLines,
 		overrun:     c.Overrun,
 		allowInject: c.AllowInject,
+		wide:        c.Width != nil,
 	}
 	t.line.t = t
 	if c.Dialect != nil {

@@ -86,5 +86,9 @@ func (t *Terminal) attrAfterVhangup() termios.Termios {
 	case r.pty != nil:
 		return r.pty.firstAttr
 	}
-	return t.dialect.Initial
+	a := t.dialect.Initial
+	if t.wide {
+		a.Iflag |= termios.IUTF8
+	}
+	return a
 }
