@@ -100,9 +100,11 @@ func TestSttyWordsMatchGNU(t *testing.T) {
 		icanon iexten isig noflsh prterase tostop xcase
 		LCASE cbreak cooked crt dec decctlq ek evenp lcase litout nl oddp parity pass8 raw sane drain
 		ECHO cs9 tab4 reprint intr min ispeed`) {
-		for _, start := range []termios.Termios{on, off} {
-			s.compare(start, word)
-			s.compare(start, "-"+word)
+		s.compare(off, word)
+		s.compare(on, "-"+word)
+		if testenv.Long(t) {
+			s.compare(on, word)
+			s.compare(off, "-"+word)
 		}
 	}
 	for speed := range strings.FieldsSeq(`0 50 75 110 134 134.5 150 200 300 600 1200 1800 2400 4800 9600

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/transcript"
 )
 
@@ -42,6 +43,7 @@ func TestTooManyLines(t *testing.T) {
 }
 
 func TestTooManyResults(t *testing.T) {
+	testenv.Slow(t)
 	f, err := parse("case c\nstty -opost\nwrite \"x\"\nwrite \"\"")
 	require.NoError(t, err)
 	f.Cases[0].Steps[2].Text = strings.Repeat("x", 64<<20)

@@ -151,7 +151,9 @@ func TestQueriesAreAnswered(t *testing.T) {
 
 func TestNoAnswersWithoutRender(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		term := ttytest.New(t, tty.Config{})
+		attr := termios.Default()
+		attr.Lflag &^= termios.ECHO // Render answers late, and the echo would race with Frame
+		term := ttytest.New(t, tty.Config{Attr: &attr})
 		term.Go(func(f *tty.File) error { return errors.Join(say("\x1b[6n")(f), discard(f)) })
 		term.Expect("\x1b[6n")
 		synctest.Wait()

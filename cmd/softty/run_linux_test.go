@@ -111,7 +111,8 @@ func TestPipedInput(t *testing.T) {
 	t.Parallel()
 	lines := testenv.Size(t, 1200, 5000) // either is more than an input queue holds
 	input, count := numbers(lines), fmt.Sprint(lines)
-	for _, dialect := range []string{"linux", "hpux9", "hpux11", "illumos", "v7"} {
+	dialects := []string{"linux", "v7", "hpux9", "hpux11", "illumos"}
+	for _, dialect := range dialects[:testenv.Size(t, 2, len(dialects))] {
 		for _, intercept := range []string{"--intercept=false", "--intercept"} {
 			got := piped(t, input, softty(t, "run", intercept, "--dialect", dialect, "--stty", "-echo", "--", "wc", "-l"))
 			assert.Equal(t, outcome{stdout: count + "\r\n"}, got, dialect)

@@ -44,7 +44,11 @@ func TestRecordedCases(t *testing.T) {
 		require.NoError(t, err)
 		f, err := transcript.Parse(path, strings.NewReader(string(text)))
 		require.NoError(t, err)
-		for _, c := range f.Cases {
+		sampled := strings.HasSuffix(path, "-random.txt") && !testenv.Long(t)
+		for i, c := range f.Cases {
+			if sampled && i%8 != 0 {
+				continue
+			}
 			played, err := Play(c)
 			require.NoError(t, err)
 			assert.Empty(t, c.Diff(played))
