@@ -9,10 +9,13 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// Attr returns the settings (tcgetattr).
+// Attr returns a copy of the settings (tcgetattr). Change it, and pass it to
+// [File.SetAttr].
 func (f *File) Attr() (termios.Termios, error) { return query(f, termios.TCGETS, f.t.ld.Attr) }
 
-// SetAttr changes the settings (tcsetattr).
+// SetAttr changes the settings (tcsetattr), for every File of the terminal. With
+// [termios.Now] it does so at once. With [termios.Drain] it first waits for output to be
+// sent, and with [termios.Flush] it also discards unread input.
 func (f *File) SetAttr(when termios.When, a termios.Termios) error {
 	r, err := requestFor(when, termios.TCSETS, termios.TCSETSW, termios.TCSETSF)
 	if err != nil {
@@ -78,8 +81,8 @@ func (t *Terminal) Attr() termios.Termios {
 	return t.ld.Attr()
 }
 
-// SetAttr changes the settings at once, on the host's authority: it needs no
-// open file, and job control does not apply.
+// SetAttr changes the settings at once. Unlike [File.SetAttr] it needs no open file, and
+// job control never stops it.
 func (t *Terminal) SetAttr(a termios.Termios) error {
 	if err := checkAttr(&a); err != nil {
 		return err

@@ -54,16 +54,21 @@ type CableConfig struct {
 	Trace io.Writer
 }
 
-// NewCable joins two terminals, or loops one back to itself. What needs no pacing
-// has crossed by the time that the call which sent it returns. A byte that is read
-// at the wrong speed is garbage, as on a real line.
+// NewCable joins two terminals. Given the same one twice, it makes a loopback plug, so
+// that the terminal receives what it sends.
+//
+// Unless the sender is paced ([Config.Paced]), bytes have arrived by the time that the
+// call which sent them returns. A byte that is read at the wrong speed is garbage, as on a
+// real line.
 func NewCable(a, b *Terminal, config CableConfig) (*Cable, error) {
 	return connect(a, b, config, true)
 }
 
-// Connect is [NewCable] for a cable that never waits for room, as with
-// [CableConfig.Overrun], that carries everything on its own goroutine, and that leaves
-// the value of a byte with a framing error as it was sent.
+// Connect makes a simpler cable than [NewCable] does; prefer NewCable. This one never
+// waits for room, so a receiver that falls behind loses bytes, as with
+// [CableConfig.Overrun]. Bytes cross on the cable's own goroutine, and so may arrive after
+// the call that sent them has returned. A byte with a framing error keeps the value that
+// was sent.
 func Connect(a, b *Terminal) (*Cable, error) {
 	return connect(a, b, CableConfig{Overrun: true}, false)
 }

@@ -26,7 +26,8 @@ func checkQueue(q termios.Queue) error {
 	return nil
 }
 
-// Flow suspends or restarts output, or sends STOP or START (tcflow).
+// Flow pauses or resumes output, as ^S and ^Q do, or sends one of those characters to ask
+// the far end to pause or resume (tcflow).
 func (f *File) Flow(action termios.Flow) error {
 	return f.request(termios.TCXONC, func(*call) error {
 		if action > termios.TCION {
@@ -71,8 +72,9 @@ func (f *File) SNBIO() (bool, error) {
 	return query(f, termios.FIOGSNBIO, func() bool { return f.desc.snbio })
 }
 
-// SetSNBIO sets that mode (FIOSNBIO), in which a read or write fails with EAGAIN
-// rather than wait. It is separate from the open flags, which take precedence.
+// SetSNBIO turns HP-UX's own non-blocking mode on or off (FIOSNBIO). In it, a read or
+// write fails with EAGAIN rather than wait. It is separate from the open flags NonBlock
+// and NoDelay, which take precedence.
 func (f *File) SetSNBIO(on bool) error {
 	return f.apply(termios.FIOSNBIO, func() { f.desc.snbio = on })
 }

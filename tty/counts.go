@@ -22,7 +22,8 @@ type Counts struct {
 // traffic is the part of the Counts that every terminal keeps.
 type traffic struct{ received, sent uint32 }
 
-// Counts returns the terminal's counts (TIOCGICOUNT).
+// Counts returns how many bytes, errors and changes of modem lines the terminal has seen
+// (TIOCGICOUNT).
 func (f *File) Counts() (Counts, error) { return query(f, termios.TIOCGICOUNT, f.t.currentCounts) }
 
 func (t *Terminal) currentCounts() (c Counts) {

@@ -19,7 +19,7 @@ type Dialect struct {
 	Jobs jobctl.Rules
 	ABI  *termios.ABI
 
-	// NoDelay says what the open flag of that name does.
+	// NoDelay says what the open flag [NoDelay] does.
 	NoDelay NoDelayRule
 	// HangupErrno is what requests on a disconnected File fail with; 0 lets
 	// them work.
@@ -31,7 +31,7 @@ type Dialect struct {
 	// HangupWritesZero makes a disconnected write return 0 rather than EIO,
 	// which shows as io.ErrShortWrite.
 	HangupWritesZero bool
-	// CarrierReconnects revives disconnected Files when carrier returns.
+	// CarrierReconnects makes disconnected Files work again when carrier returns.
 	CarrierReconnects bool
 	// NeedsCarrier makes reads and writes end as after a disconnect for as long
 	// as there is neither carrier nor CLOCAL, even if there has never been carrier.
@@ -40,8 +40,9 @@ type Dialect struct {
 	// close. Those of the disconnected session are cut off like its earlier ones;
 	// any other can read and write only once there is carrier.
 	HangupCoversNewOpens bool
-	// ReopenReconnects revives disconnected Files when the session leader opens
-	// its terminal again. [OpenControlling] counts only if there is carrier.
+	// ReopenReconnects makes disconnected Files work again when the session leader opens
+	// its terminal again. [OpenControlling] counts as such an open only if there is
+	// carrier.
 	ReopenReconnects bool
 	// EveryOpenRaisesLines makes each open raise DTR and RTS, not only the first.
 	EveryOpenRaisesLines bool
@@ -51,14 +52,15 @@ type Dialect struct {
 	// CloseWait limits how long a last close waits for a serial line to drain;
 	// 0 means no limit.
 	CloseWait time.Duration
-	// KilledCloseWait, if not 0, is how long the last close of a process that a
-	// signal has killed still waits for that.
+	// KilledCloseWait, if not 0, is how long a last close still waits for a serial line to
+	// drain when a signal has already killed the process.
 	KilledCloseWait time.Duration
 	// ResetsAttr brings back the first settings after the last close.
 	ResetsAttr bool
-	// CRTSCTSThrottles makes CRTSCTS lower RTS as input fills, as CRTSXOFF does.
+	// CRTSCTSThrottles makes the flag CRTSCTS also ask the sender to pause, by lowering
+	// RTS as the input queue fills. CRTSXOFF always does that.
 	CRTSCTSThrottles bool
-	// SendsEvenParity makes the parity of output even, whichever input must have.
+	// SendsEvenParity gives output even parity, even if input must have odd.
 	SendsEvenParity bool
 	// SoftCarrierIsCLOCAL makes the soft-carrier flag another name for CLOCAL.
 	SoftCarrierIsCLOCAL bool
@@ -83,7 +85,8 @@ type Dialect struct {
 	InjectErrno syscall.Errno
 }
 
-// NoDelayRule is a meaning of O_NDELAY.
+// NoDelayRule says what the open flag [NoDelay] (O_NDELAY) does, which differs between
+// systems.
 type NoDelayRule uint8
 
 const (

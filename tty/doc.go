@@ -41,6 +41,7 @@
 //     [Terminal.Sizes], which reports each change.
 //   - For the queues: [File.InputLen], [File.OutputLen], [File.Drain], [File.Flush]
 //     and [File.Flow].
+//   - For speed: io.Copy calls [File.WriteTo] and [File.ReadFrom] by itself.
 //
 // These are for serial ports:
 //

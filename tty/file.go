@@ -31,7 +31,9 @@ func (flags OpenFlag) String() string {
 	return bitNames(uint8(flags), "NoCTTY", "NonBlock", "NoDelay", "ReadOnly", "WriteOnly")
 }
 
-// File is the program's end of a [Terminal]: one process's descriptor for it.
+// File is the program's end of a Terminal, as a descriptor for it would be. Most programs
+// need only Read, Write, Close, Attr, SetAttr and MakeRaw; the package comment sorts the
+// other methods by who needs them.
 type File struct {
 	t         *Terminal
 	proc      *jobctl.Process // nil: no job control
@@ -86,7 +88,8 @@ func (f *File) Dup(p *jobctl.Process) (*File, error) {
 	return dup, nil
 }
 
-// Flags returns NonBlock and NoDelay as they are now, and ReadOnly and WriteOnly.
+// Flags returns those of NonBlock, NoDelay, ReadOnly and WriteOnly that are set now
+// (F_GETFL).
 func (f *File) Flags() (flags OpenFlag, err error) {
 	err = f.local(func() { flags = f.desc.flags | f.desc.access })
 	return flags, err

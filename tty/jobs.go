@@ -271,7 +271,8 @@ func (f *File) jobRequest(r termios.Request) (*jobctl.Terminal, error) {
 	return f.t.jobs(), nil
 }
 
-// Foreground returns the foreground process group (TIOCGPGRP).
+// Foreground returns the foreground process group, which is the job that may read the
+// terminal and that gets ^C (TIOCGPGRP).
 func (f *File) Foreground() (jobctl.PID, error) {
 	jobs, err := f.jobRequest(termios.TIOCGPGRP)
 	if err != nil {
@@ -280,7 +281,8 @@ func (f *File) Foreground() (jobctl.PID, error) {
 	return jobs.Foreground(f.proc)
 }
 
-// SetForeground sets the foreground process group (TIOCSPGRP).
+// SetForeground gives the terminal to a process group of the caller's session, as a shell
+// does for each job that it runs (TIOCSPGRP).
 func (f *File) SetForeground(group jobctl.PID) error {
 	jobs, err := f.jobRequest(termios.TIOCSPGRP)
 	if err != nil {
@@ -289,7 +291,8 @@ func (f *File) SetForeground(group jobctl.PID) error {
 	return jobs.SetForeground(f.proc, group)
 }
 
-// Session returns the session that the terminal controls (TIOCGSID).
+// Session returns the id of the session that has this as its controlling terminal
+// (TIOCGSID).
 func (f *File) Session() (jobctl.PID, error) {
 	jobs, err := f.jobRequest(termios.TIOCGSID)
 	if err != nil {

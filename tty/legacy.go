@@ -62,7 +62,7 @@ func (f *File) Tchars() (termios.Tchars, error) {
 	return getView(f, termios.TIOCGETC, (*termios.ABI).Tchars)
 }
 
-// SetTchars changes them (TIOCSETC).
+// SetTchars changes V7's special characters (TIOCSETC).
 func (f *File) SetTchars(c termios.Tchars) error {
 	return setView(f, termios.TIOCSETC, (*termios.ABI).SetTchars, c)
 }
@@ -72,20 +72,20 @@ func (f *File) Ltchars() (termios.Ltchars, error) {
 	return getView(f, termios.TIOCGLTC, (*termios.ABI).Ltchars)
 }
 
-// SetLtchars changes them (TIOCSLTC). On HP-UX it fails with EINVAL unless all
-// but Susp and Dsusp are disabled.
+// SetLtchars changes the special characters that BSD added (TIOCSLTC). On HP-UX it fails
+// with EINVAL unless all but Susp and Dsusp are disabled.
 func (f *File) SetLtchars(c termios.Ltchars) error {
 	return setView(f, termios.TIOCSLTC, (*termios.ABI).SetLtchars, c)
 }
 
-// LocalMode returns the local mode word (TIOCLGET).
+// LocalMode returns the flags that BSD added to V7's (TIOCLGET).
 func (f *File) LocalMode() (termios.LocalMode, error) {
 	return getView(f, termios.TIOCLGET, (*termios.ABI).LocalMode)
 }
 
-// SetLocalMode gives the bits in mask the values they have in mode. TIOCLBIS is
-// SetLocalMode(bits, bits), TIOCLBIC is SetLocalMode(bits, 0), and TIOCLSET has
-// every bit in mask.
+// SetLocalMode changes the flags that BSD added to V7's: those in mask get the values that
+// they have in mode. So TIOCLBIS is SetLocalMode(bits, bits), TIOCLBIC is
+// SetLocalMode(bits, 0), and TIOCLSET has every bit in mask.
 func (f *File) SetLocalMode(mask, mode termios.LocalMode) error {
 	abi := f.t.abiFor(termios.TIOCLSET)
 	return f.updateAttr(termios.TIOCLSET, func(a *termios.Termios) error {
@@ -112,6 +112,7 @@ func (f *File) CloseOnExec() (on bool, err error) {
 	return on, err
 }
 
-// SetCloseOnExec sets that flag (FIOCLEX, FIONCLEX). It belongs to this
-// descriptor alone, and is clear in one made by [File.Dup].
+// SetCloseOnExec sets whether the host should close f when its process execs (FIOCLEX,
+// FIONCLEX). The flag belongs to this descriptor alone, and is clear in one made by
+// [File.Dup].
 func (f *File) SetCloseOnExec(on bool) error { return f.local(func() { f.cloexec = on }) }

@@ -16,7 +16,7 @@ import (
 // is the terminal's [Line] as a guest sees it: it can be duplicated, its process's
 // signals interrupt it, it takes ioctls, and closing the last one hangs the terminal up.
 //
-// The typed forms of the requests that it does not have itself are on [Master.Terminal]
+// For the settings, the window size and packet mode, use the methods of [Master.Terminal]
 // and its Line.
 type Master struct {
 	f *File // for the process, the deadlines, and the requests that both ends share
@@ -103,7 +103,7 @@ func (m *Master) write(c *call, p []byte) (int, error) {
 
 func (m *Master) lineCall(c *call) lineCall { return lineCall{m.f.t, &m.f.deadlines, c} }
 
-// Poll is [Line.Poll].
+// Poll reports which calls on m would not wait, as [Line.Poll] does.
 func (m *Master) Poll() Readiness {
 	m.f.t.mu.Lock()
 	defer m.f.t.mu.Unlock()
@@ -159,7 +159,7 @@ func (t *Terminal) hangUpMaster() {
 	t.wakeAll()
 }
 
-// Flags returns NonBlock as it is now, and ReadOnly and WriteOnly.
+// Flags returns those of NonBlock, ReadOnly and WriteOnly that are set now (F_GETFL).
 func (m *Master) Flags() (flags OpenFlag, err error) {
 	err = m.f.local(func() {
 		if flags = m.f.desc.access; m.f.t.line.nonblock {
@@ -180,10 +180,11 @@ func (m *Master) SetFlags(flags OpenFlag) error {
 
 func (m *Master) setNonblock(on bool) error { return m.f.local(func() { m.f.t.line.nonblock = on }) }
 
-// CloseOnExec is [File.CloseOnExec].
+// CloseOnExec reports whether the host should close m when its process execs.
 func (m *Master) CloseOnExec() (bool, error) { return m.f.CloseOnExec() }
 
-// SetCloseOnExec is [File.SetCloseOnExec].
+// SetCloseOnExec sets whether the host should close m when its process execs, as
+// [File.SetCloseOnExec] does.
 func (m *Master) SetCloseOnExec(on bool) error { return m.f.SetCloseOnExec(on) }
 
 // SetDeadline sets both deadlines of this descriptor, as on a net.Conn.
@@ -202,10 +203,10 @@ func (m *Master) Async() (bool, error) { return m.f.Async() }
 // Write that failed with EAGAIN can go on. Unless an owner is set, the caller gets it.
 func (m *Master) SetAsync(on bool) error { return m.f.SetAsync(on) }
 
-// Owner is [File.Owner].
+// Owner returns who gets the master's SIGIO, as [File.Owner] does.
 func (m *Master) Owner() (jobctl.PID, error) { return m.f.Owner() }
 
-// SetOwner is [File.SetOwner].
+// SetOwner names the process that gets the master's SIGIO, as [File.SetOwner] does.
 func (m *Master) SetOwner(pid jobctl.PID) error { return m.f.SetOwner(pid) }
 
 func (t *Terminal) settleMasterSIGIO() {

@@ -136,7 +136,8 @@ func (f *File) WaitModem(lines termios.Modem) error {
 	})
 }
 
-// SoftCarrier reports whether carrier is taken for granted (TIOCGSOFTCAR).
+// SoftCarrier reports whether the terminal acts as if carrier were always present
+// (TIOCGSOFTCAR).
 func (f *File) SoftCarrier() (bool, error) {
 	return query(f, termios.TIOCGSOFTCAR, func() bool {
 		if f.t.dialect.SoftCarrierIsCLOCAL {
@@ -176,13 +177,15 @@ type ppsState struct {
 	last Pulse
 }
 
-// PPS reports whether pulses are being timed (TIOCGPPS).
+// PPS reports whether the terminal is timing a clock's pulses on the carrier line
+// (TIOCGPPS): see [File.SetPPS].
 func (f *File) PPS() (bool, error) {
 	return query(f, termios.TIOCGPPS, func() bool { return f.t.rarely().pps.on })
 }
 
-// SetPPS turns the timing of pulses on or off (TIOCSPPS). While it is on, the
-// carrier line is a clock, and losing it hangs nothing up.
+// SetPPS turns the timing of pulses on or off (TIOCSPPS). It is for a clock, such as a GPS
+// receiver, that raises the carrier line once a second; [File.LastPulse] tells when it
+// did. While it is on, losing carrier hangs nothing up.
 func (f *File) SetPPS(on bool) error {
 	return f.apply(termios.TIOCSPPS, func() {
 		awaited := f.t.awaitsCarrier()
@@ -191,7 +194,8 @@ func (f *File) SetPPS(on bool) error {
 	})
 }
 
-// LastPulse returns the latest pulse (TIOCGPPSEV), or ENXIO if none are timed.
+// LastPulse returns the latest pulse on the carrier line (TIOCGPPSEV). It fails with ENXIO
+// unless [File.SetPPS] has turned their timing on.
 func (f *File) LastPulse() (Pulse, error) {
 	state, err := query(f, termios.TIOCGPPSEV, func() ppsState { return f.t.rarely().pps })
 	if err == nil && !state.on {

@@ -34,7 +34,8 @@ func readiness(readable, writable, hangup bool) (r Readiness) {
 	return r
 }
 
-// Poll returns the File's readiness.
+// Poll reports which calls on f would not wait. It returns at once; see also
+// [File.PollFor].
 func (f *File) Poll() Readiness {
 	f.t.mu.Lock()
 	defer f.t.mu.Unlock()
@@ -71,8 +72,8 @@ func (f *File) readiness() Readiness {
 	return f.t.fileReadiness()
 }
 
-// Poll returns the Line's readiness. After the last close it reports Hangup, and
-// Readable only while output is left.
+// Poll reports which calls on the Line would not wait. After the last close it reports
+// Hangup, and Readable only while output is left.
 func (l *Line) Poll() Readiness {
 	l.t.mu.Lock()
 	defer l.t.mu.Unlock()

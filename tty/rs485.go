@@ -8,16 +8,17 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// RS485 makes RTS follow transmission, as it must to turn round the driver of a
-// two-wire bus. Meanwhile RTS ignores [File.SetModem] and flow control.
+// RS485 is for a bus on which all devices share two wires, and only one may send at a
+// time. It has RTS switch the transmitter on for as long as there is output. While it is
+// enabled, RTS ignores [File.SetModem] and flow control.
 type RS485 struct {
 	Enabled bool
 	// ActiveLow has RTS low while sending and high otherwise, not the reverse.
 	ActiveLow bool
 	// HearsItself lets a terminal on a loopback plug receive what it sends.
 	HearsItself bool
-	// RTS turns DelayBefore ahead of the first byte, and back DelayAfter behind the
-	// last. Each is cut to 100 ms.
+	// DelayBefore is the time from switching RTS to the first byte, and DelayAfter from
+	// the last byte to switching it back. Each is cut to 100 ms.
 	DelayBefore, DelayAfter time.Duration
 }
 
@@ -40,7 +41,8 @@ func (f *File) RS485() (RS485, error) {
 	})
 }
 
-// SetRS485 sets that (TIOCSRS485). It outlasts the last close.
+// SetRS485 sets how RTS follows transmission (TIOCSRS485). The setting outlasts the last
+// close.
 func (f *File) SetRS485(r RS485) error {
 	if r.DelayBefore < 0 || r.DelayAfter < 0 {
 		return fmt.Errorf("the delays (%v, %v) cannot be negative: %w", r.DelayBefore, r.DelayAfter, syscall.EINVAL)

@@ -16,25 +16,27 @@ import (
 type Config struct {
 	// Dialect is the system to follow; nil means Linux. New copies it.
 	Dialect *Dialect
-	// Attr is the first settings; nil means the dialect's Initial.
+	// Attr is the settings to start with; nil means the dialect's Initial.
 	Attr *termios.Termios
-	// Winsize is the first window size.
+	// Winsize is the window size to start with.
 	Winsize termios.Winsize
-	// MaxCanon is the longest line in bytes, at most [ldisc.MaxLine]; 0 means
-	// the dialect's.
+	// MaxCanon is the longest line that the user can type, in bytes. It is at most
+	// [ldisc.MaxLine], and 0 means the dialect's limit.
 	MaxCanon int
-	// Width turns on erasure by display width: see [ldisc.Config].
+	// Width, if set, makes the erase key remove a whole Chinese character or emoji, and
+	// clear all its columns. Give it a function such as runewidth.StringWidth;
+	// [ldisc.Config] has the details.
 	Width func(char string) int
 
 	// OnSignal is told of every signal that the terminal raises, with or without
 	// job control. It runs as a [Terminal.Watch] handler does.
 	OnSignal func(jobctl.Signal)
 
-	// Paced sends output at the set speed, with its timed delays, so that drains,
-	// breaks and flow control take their real time.
+	// Paced sends output no faster than the terminal's speed, as a serial line does.
+	// Output delays, drains, breaks and flow control then take their real time too.
 	Paced bool
-	// Overrun makes input that finds the queue full meet the dialect's overflow
-	// rule, as on a real line. Without it, the input waits: see [Line.Write].
+	// Overrun loses input that the queue has no room for, as a real serial line does, by
+	// the dialect's rule for what to drop. Without it, that input waits: see [Line.Write].
 	Overrun bool
 	// AllowInject enables [File.Inject] (TIOCSTI).
 	AllowInject bool
@@ -48,7 +50,8 @@ type Config struct {
 	TraceSecrets bool
 }
 
-// Terminal is one terminal device.
+// Terminal is one terminal device, with its settings, window size and queues. The user's
+// end is its [Line], and programs [Terminal.Open] it to get a [File].
 type Terminal struct {
 	dialect  *Dialect
 	onSignal func(jobctl.Signal)
@@ -125,7 +128,8 @@ func (t *Terminal) rarely() *rareState {
 	return t.rare
 }
 
-// New returns a terminal with no open file, and with carrier, CTS and DSR high.
+// New returns a terminal that no program has open yet. Its user counts as connected: the
+// modem lines carrier, CTS and DSR are high.
 func New(c Config) (*Terminal, error) {
 	t := &Terminal{
 		dialect:     linux,
@@ -189,8 +193,8 @@ func (t *Terminal) Close() error {
 	return nil
 }
 
-// Dropped counts the bytes that never reached their reader. Output also counts
-// what a serial line sent during a break.
+// Dropped counts the bytes that never reached their reader, because a queue was full or
+// was flushed, say. The count for output includes what a serial line sent during a break.
 func (t *Terminal) Dropped() ldisc.Dropped {
 	t.mu.Lock()
 	defer t.mu.Unlock()

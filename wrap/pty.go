@@ -8,9 +8,9 @@ import (
 	"github.com/softty/softty/tty"
 )
 
-// Pty is a real terminal device whose discipline is a [tty.Terminal]. It has no child:
-// give its File to Go code that wants a descriptor, such as x/term, or to commands
-// that you start yourself. Its methods are safe for concurrent use.
+// Pty is a real terminal device whose echo, editing and signals are a [tty.Terminal]'s. It
+// has no child: give its File to Go code that wants a descriptor, such as x/term, or to
+// commands that you start yourself. Its methods are safe for concurrent use.
 type Pty struct {
 	file   *os.File
 	device device
@@ -22,12 +22,13 @@ type device interface {
 	close()
 }
 
-// Open returns a pty for t, which takes one pty or child at a time. It works in the
-// default way, and t.Attr is current as soon as a program's tcsetattr has returned.
+// Open returns a pty for t. A terminal can have only one pty, port or child at a time. The
+// pty works in the default way, without interception, and t.Attr shows a change of
+// settings as soon as the program's tcsetattr has returned.
 //
-// The pty is nobody's controlling terminal, so ^C and a resize reach only
-// [tty.Config.OnSignal]. A command that you start on it with Setsid and Setctty
-// gets them too, and so does this process after [Pty.SignalSelf].
+// The pty is nobody's controlling terminal, so the signals for ^C and a resize reach only
+// [tty.Config.OnSignal]. A command that you start on it with Setsid and Setctty gets them
+// too, and so does this process after [Pty.SignalSelf].
 func Open(t *tty.Terminal) (*Pty, error) {
 	if t == nil {
 		return nil, errors.New("wrap: Open needs a terminal")

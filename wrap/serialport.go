@@ -25,7 +25,8 @@ type serialPort interface {
 	close() error
 }
 
-// OpenPort returns a port for t, which takes one port, pty or child at a time.
+// OpenPort makes t a serial port with a path. A terminal can have only one port, pty or
+// child at a time.
 func OpenPort(t *tty.Terminal) (*Port, error) {
 	if t == nil {
 		return nil, errors.New("wrap: OpenPort needs a terminal")

@@ -10,9 +10,11 @@
 //	io.Copy(screen, t.Line()) // until the child has gone and all its output is read
 //	err = p.Wait()
 //
-// There are two ways. With [Config.Intercept] the terminal answers the child's ioctls
-// itself, and the child cannot tell it from a kernel's. By default the kernel keeps
-// the settings, which differs in a few corners but lets sudo work.
+// There are two ways to deal with the ioctls by which the child reads and changes its
+// settings. In the default way the kernel answers them, and the terminal follows just
+// afterwards. That differs from a kernel's terminal in a few corners, but lets sudo
+// work. With [Config.Intercept] the terminal answers them itself, and the child cannot
+// tell it from a kernel's.
 //
 // [Open] gives such a pty with no child, for Go code that wants an *os.File.
 // [OpenPort] gives a serial port, for any number of programs to open by its path.
@@ -34,26 +36,27 @@ import (
 
 const defaultGrace = time.Second
 
-// Config says how to wrap a child. The zero value is the default way.
+// Config says how to wrap a child. The zero value is the default way, in which the kernel
+// answers the child's ioctls.
 type Config struct {
-	// Intercept has the terminal answer the child's terminal ioctls, through a
-	// seccomp filter, on amd64 and arm64. Parity, speed, breaks, modem lines,
-	// queue counts and output processing are then the terminal's own. If the filter
-	// cannot be had, Start fails.
+	// Intercept has the terminal answer the child's terminal ioctls, through a seccomp
+	// filter, on amd64 and arm64. The child can then set parity and speed, send breaks,
+	// use the modem lines and count the terminal's queues, and the terminal does all the
+	// processing of its output. If the system refuses the filter, Start fails.
 	//
-	// The filter stays on the child and its descendants. None of them can intercept
-	// in turn, and unless this process has CAP_SYS_ADMIN, set-uid programs gain no
-	// privilege. If any may outlive this process, see [Process.Detach].
+	// The filter stays on the child and its descendants. None of them can intercept in
+	// turn, and unless this process has CAP_SYS_ADMIN, set-uid programs such as sudo gain
+	// no privilege. If any may outlive this process, see [Process.Detach].
 	Intercept bool
 
-	// TryIntercept is Intercept, but takes the default way if the filter cannot be
-	// had. [Process.Intercepted] tells which way was taken.
+	// TryIntercept is Intercept, but falls back to the default way if the system refuses
+	// the filter. [Process.Intercepted] tells which way was taken.
 	TryIntercept bool
 
-	// Device, if set, gives the terminal to the child as a serial port, not as
-	// its standard streams and controlling terminal. It is called with the port's
-	// path just before the child starts, to put that in cmd.Args or cmd.Env.
-	// The child's opens and closes then count, as on a [Port].
+	// Device, if set, gives the terminal to the child as a serial port, not as its
+	// standard streams and controlling terminal. It is called with the port's path just
+	// before the child starts, so that you can put that in cmd.Args or cmd.Env. The
+	// child's opens and closes then move the modem lines, as on a [Port].
 	Device func(path string)
 
 	// Ports are serial ports that the child may open, by paths that you give it. Under
@@ -61,8 +64,8 @@ type Config struct {
 	// terminal of the child's own. Closing the Process leaves them open.
 	Ports []*Port
 
-	// Grace is how long Close lets the child live after the hangup; 0 means a
-	// second.
+	// Grace is how long [Process.Close] waits for the child to exit after hanging it up,
+	// before it kills it; 0 means a second.
 	Grace time.Duration
 }
 
