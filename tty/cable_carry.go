@@ -299,7 +299,7 @@ func (c *Cable) arrive(w *wire, p []byte, fault ldisc.Fault) {
 	} else {
 		t.traffic.received += uint32(len(p))
 	}
-	before, unfinished := t.ld.Dropped().Input, t.holdsOnlyUnfinishedLine()
+	before := t.rareCounts().Overruns
 	switch {
 	case fault != 0 && (c.overrun || t.takesInput()):
 		t.receiveFault(fault, p[0])
@@ -307,20 +307,11 @@ func (c *Cable) arrive(w *wire, p []byte, fault ldisc.Fault) {
 	case fault != 0:
 		t.keepFault(fault, p[0])
 	case c.overrun:
-		t.ld.InputLossy(p)
+		t.inputLossy(p)
 	default:
 		t.keepArrivals(p)
 	}
-	// What the settings discard, with CREAD clear or from a line that is too long, is no overrun.
-	lost := t.ld.Dropped().Input - before
-	if lost > 0 && (c.overrun || t.overrun) && t.ld.Effective().Cflag&termios.CREAD != 0 && (!unfinished || !t.holdsOnlyUnfinishedLine()) {
-		w.stats.Overrun += lost
-		t.rareCounts().Overruns += uint32(lost)
-	}
-}
-
-func (t *Terminal) holdsOnlyUnfinishedLine() bool {
-	return t.lflag&termios.ICANON != 0 && !t.ld.HasInput()
+	w.stats.Overrun += uint64(t.rare.counts.Overruns - before)
 }
 
 func (t *Terminal) arrivalRoom() int { return arrivalLimit - t.ahead.keptLen() }

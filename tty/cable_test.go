@@ -329,3 +329,44 @@ func TestCountsWithoutACable(t *testing.T) {
 		})
 	}
 }
+
+func TestOnlyALackOfRoomIsAnOverrun(t *testing.T) {
+	for stty, want := range map[string]uint32{"raw": 5000 - 4095, "raw -cread": 0, "icanon": 0} {
+		r := newRig(t, tty.Config{Overrun: true}, "-echo "+stty)
+		r.press(strings.Repeat("x", 5000))
+		assert.NotZero(t, r.term.Dropped().Input, stty)
+		assert.Equal(t, want, must(r.f.Counts()).Overruns, stty)
+	}
+}
+
+func TestHandlersMayUseBothEndsOfACable(t *testing.T) {
+	const rounds = 300
+	onNewCable(t, tty.Config{}, tty.CableConfig{Trace: io.Discard}, func(s cabled) {
+		// Each end answers a break with a byte, and a change of DSR by asking for both ends' lines.
+		for _, r := range []rig{s.a, s.b} {
+			defer r.term.Watch(func(e tty.Event) {
+				if e.Kind == tty.BreakEnded {
+					r.print("!")
+				} else if e.Kind == tty.ModemChanged {
+					must(s.a.f.Modem())
+					must(s.b.f.Modem())
+					s.stats()
+				}
+			})()
+		}
+		var all sync.WaitGroup
+		for _, r := range []rig{s.a, s.b} {
+			all.Go(func() {
+				for i := range rounds {
+					r.ok(r.f.SetModem(termios.TIOCM_DTR, i%2 == 1))
+					r.ok(r.f.SendBreak(0))
+				}
+			})
+		}
+		all.Wait()
+		for _, r := range []rig{s.a, s.b} {
+			want := tty.Counts{Received: 2 * rounds, Sent: rounds, Breaks: rounds, DSR: rounds, Carrier: rounds}
+			assert.Equal(s, want, must(r.f.Counts()))
+		}
+	})
+}

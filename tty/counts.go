@@ -30,9 +30,7 @@ func (t *Terminal) currentCounts() (c Counts) {
 	if t.rare != nil && t.rare.counts != nil {
 		c = *t.rare.counts
 	}
-	if c.Received, c.Sent = t.traffic.received, t.traffic.sent; t.overrun { // its Line loses input too
-		c.Overruns = uint32(t.ld.Dropped().Input)
-	}
+	c.Received, c.Sent = t.traffic.received, t.traffic.sent
 	return c
 }
 
@@ -52,6 +50,20 @@ func (t *Terminal) countFault(fault ldisc.Fault) {
 		c.ParityErrors++
 	case ldisc.FramingError:
 		c.FramingErrors++
+	}
+}
+
+// inputLossy takes bytes that cannot wait for room.
+func (t *Terminal) inputLossy(p []byte) { t.countOverruns(func() { t.ld.InputLossy(p) }) }
+
+// countOverruns leaves out what the settings discard: with CREAD clear, or from a line
+// that is too long.
+func (t *Terminal) countOverruns(input func()) {
+	oneLine := func() bool { return t.lflag&termios.ICANON != 0 && !t.ld.HasInput() }
+	before, wasOneLine := t.ld.Dropped().Input, oneLine()
+	input()
+	if lost := t.ld.Dropped().Input - before; lost > 0 && t.cflag&termios.CREAD != 0 && (!wasOneLine || !oneLine()) {
+		t.rareCounts().Overruns += uint32(lost)
 	}
 }
 

@@ -167,7 +167,7 @@ func (t *Terminal) feed(p []byte, patient bool) int {
 		part := p[n:min(len(p), n+batch)]
 		taken, stopped := len(part), t.ld.Stopped()
 		if t.overrun {
-			t.ld.InputLossy(part)
+			t.inputLossy(part)
 		} else {
 			taken = t.ld.Input(part)
 		}
@@ -235,7 +235,7 @@ func (t *Terminal) receiveFault(fault ldisc.Fault, c byte) {
 	if t.rare != nil && t.rare.trace != nil {
 		t.rare.trace.fault(fault)
 	}
-	t.ld.InputFault(fault, c)
+	t.countOverruns(func() { t.ld.InputFault(fault, c) })
 }
 
 // breakInterrupts reports whether a break would be acted on rather than queued.
