@@ -28,11 +28,11 @@ const (
 	Resized                            // the window size changed
 	InputFlushed                       // unread input was discarded
 	OutputFlushed                      // unsent output was discarded
-	OutputStopped                      // by STOP or TCOOFF
-	OutputStarted                      // again
+	OutputStopped                      // output was paused, by ^S or by a program
+	OutputStarted                      // output was resumed
 	ModemChanged                       // a modem line, of either end, changed
 	BreakStarted                       // a program began a break
-	BreakEnded                         // and ended it
+	BreakEnded                         // a program ended a break
 	HungUp                             // the open Files were disconnected
 	Ready                              // Poll, on either end, may now report more
 )

@@ -26,8 +26,8 @@ const (
 )
 
 // Write types p, as one paste. What the input queue has no room for waits behind it,
-// unprocessed, up to [Dialect.Typeahead] bytes; beyond that Write itself waits. START and
-// STOP act even while they wait. With [Config.Overrun] nothing waits.
+// unprocessed, up to [Dialect.Typeahead] bytes; beyond that Write itself waits. ^S and
+// ^Q act even while they wait. With [Config.Overrun] nothing waits.
 //
 // It does not wait for a screen that is stopped or unread: past about 280 KiB
 // the echo is dropped and counted. Before that happens, a reader that has only
@@ -192,7 +192,8 @@ func (t *Terminal) echoBacklog() bool {
 		!t.ld.Stopped() && t.serialOrNil() == nil && t.ld.SentLen() > 0
 }
 
-// SendBreak delivers a break. Like a key, it takes its turn behind input that waits,
+// SendBreak delivers a break, the signal that a serial line sends by holding its data wire low.
+// Like a key, it takes its turn behind input that waits,
 // unless IGNBRK or BRKINT is set: then it acts at once.
 func (l *Line) SendBreak() error { return l.SendFault(ldisc.Break, 0) }
 

@@ -12,7 +12,7 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// Line is the far end of a [Terminal], where a pty has its master: Write is the
+// Line is the user's end of a [Terminal], which a pty calls its master: Write is the
 // keyboard and Read is the screen.
 type Line struct {
 	t         *Terminal

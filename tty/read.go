@@ -11,10 +11,12 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-// Read returns at most one line in canonical mode, and otherwise what MIN and
-// TIME ask for. It returns io.EOF where a kernel would return 0: at the EOF
-// character, when TIME runs out, and after a hangup. A read that is cut short
-// by a signal, a deadline or Close returns the bytes it has, if any, and no error.
+// Read waits for the user to finish a line, and returns at most that one line. With
+// ICANON off it returns keys as they come, as the settings Min and Time say.
+//
+// It returns io.EOF for ^D on an empty line, when Time runs out, and after a hangup; only
+// the last is final. A read that is cut short by a signal, a deadline or Close returns
+// the bytes it has, if any, and no error.
 func (f *File) Read(p []byte) (int, error) {
 	t, c := f.t, f.begin()
 	t.mu.Lock()

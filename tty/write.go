@@ -7,8 +7,10 @@ import (
 	"github.com/softty/softty/jobctl"
 )
 
-// Write processes p and queues it for the screen, waiting while the queue is
-// full. Concurrent writes do not mix. When it is cut short it returns the count
+// Write queues p for the screen, after changes such as turning \n into \r\n, and waits
+// while the queue is full.
+//
+// Concurrent writes do not mix. When it is cut short it returns the count
 // together with the cause, where a kernel would return a positive count alone.
 func (f *File) Write(p []byte) (int, error) {
 	c := f.begin()
