@@ -86,6 +86,7 @@ func TestDefaultIsANewPty(t *testing.T) {
 }
 
 func TestSttyWordsMatchGNU(t *testing.T) {
+	testenv.Slow(t)
 	s := newRealStty(t)
 	on := linuxSettings(1)
 	on.Iflag, on.Oflag, on.Cflag, on.Lflag = 0x7fffffff, 0xffff, ^termios.ControlFlag(linuxSpeedBits), 0xffffffff
@@ -100,11 +101,9 @@ func TestSttyWordsMatchGNU(t *testing.T) {
 		icanon iexten isig noflsh prterase tostop xcase
 		LCASE cbreak cooked crt dec decctlq ek evenp lcase litout nl oddp parity pass8 raw sane drain
 		ECHO cs9 tab4 reprint intr min ispeed`) {
-		s.compare(off, word)
-		s.compare(on, "-"+word)
-		if testenv.Long(t) {
-			s.compare(on, word)
-			s.compare(off, "-"+word)
+		for _, start := range []termios.Termios{on, off} {
+			s.compare(start, word)
+			s.compare(start, "-"+word)
 		}
 	}
 	for speed := range strings.FieldsSeq(`0 50 75 110 134 134.5 150 200 300 600 1200 1800 2400 4800 9600

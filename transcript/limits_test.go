@@ -31,6 +31,7 @@ func allocated(f func()) uint64 {
 }
 
 func TestEndlessFile(t *testing.T) {
+	testenv.Slow(t)
 	var z zeros
 	_, err := transcript.Parse("f", &z)
 	assert.EqualError(t, err, "f: the file is larger than 64 MiB, the limit for a transcript")

@@ -149,7 +149,6 @@ func TestProgramReadsEveryByteInALine(t *testing.T) {
 }
 
 func TestProgramReadsQueuedEOFAsNUL(t *testing.T) {
-	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python("tell(); gate(); change(LFLAG, off=termios.ICANON); print(os.read(0, 1), os.read(0, 1))")
 		s.hear()
@@ -160,7 +159,6 @@ func TestProgramReadsQueuedEOFAsNUL(t *testing.T) {
 }
 
 func TestProgramBashSurvivesEarlyEOF(t *testing.T) {
-	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.start(s.command("bash", "--norc", "-i"))
 		for range 10 {
@@ -177,6 +175,7 @@ func TestProgramBashSurvivesEarlyEOF(t *testing.T) {
 }
 
 func TestProgramPollsForAKey(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	for name, wait := range map[string]string{"an instant": "0", "a moment": "0.005"} {
 		for _, first := range []string{"true", "stty sane"} {

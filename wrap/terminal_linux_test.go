@@ -135,7 +135,6 @@ print(os.read(0, 100), os.read(0, 100))`)
 }
 
 func TestEOFQueuedAcrossRaw(t *testing.T) {
-	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.sh("gate; stty raw; gate; head -c 2 | od -An -to1")
 		s.keys("\x04a")

@@ -59,6 +59,7 @@ func (h *desk) until(holds func() bool) {
 }
 
 func TestStartsFromTheHostsSettings(t *testing.T) {
+	t.Parallel()
 	atShell(t, func(h *desk) {
 		h.ask("stty iutf8 erase ^H; $run sh -c 'echo u\"\"p; head -1 | od -An -c'\r", "up\r\n")
 		h.ask("aé\bb\r", "   a   b  \\n")
@@ -79,6 +80,7 @@ func TestStartsFromTheHostsSettings(t *testing.T) {
 }
 
 func TestPipedInputFollowsTheLocale(t *testing.T) {
+	t.Parallel()
 	for env, want := range map[string]string{
 		"LANG=C.UTF-8": "a\r\n", "LANG=C LC_CTYPE=de_DE.utf8@euro": "a\r\n", "LANG=C.UTF-8 LC_ALL=C": "a\xc3\r\n", "LANG=": "a\xc3\r\n",
 	} {
@@ -118,6 +120,7 @@ func TestSuspendedJobGoesOnInTheBackground(t *testing.T) {
 }
 
 func TestCommandThatStopsItself(t *testing.T) {
+	t.Parallel()
 	atShell(t, func(h *desk) {
 		before := h.attr()
 		h.ask("$run sh -c 'echo bef\"\"ore; kill -STOP 0; echo aft\"\"er; exit 4'\r", "before\r\n")
@@ -131,6 +134,7 @@ func TestCommandThatStopsItself(t *testing.T) {
 
 // Each puts the terminal back and then stops: nano with SIGSTOP, the others with SIGTSTP.
 func TestEditorsSuspend(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	for _, c := range []struct{ command, ready, suspend, quit string }{
 		{"nano -I", "Exit", "\x14\x1a", "\x18"},
@@ -150,6 +154,7 @@ func TestEditorsSuspend(t *testing.T) {
 
 // Without a shell to continue it, a process is not stopped by ^Z.
 func TestSuspendKeyWithNoShell(t *testing.T) {
+	t.Parallel()
 	h := onHost(t, softty(t, "run", "--", "sh", "-c", "echo up; exec cat"))
 	h.ask("", "up")
 	h.ask("\x1a", "^Z")
@@ -171,6 +176,7 @@ func TestStubbornCommandIsKilled(t *testing.T) {
 }
 
 func TestCommandKeepsItsDescriptors(t *testing.T) {
+	t.Parallel()
 	const list = "ls /proc/$$/fd; :"
 	bare, wrapped := exec.Command("sh", "-c", list), softty(t, "run", "--", "sh", "-c", list)
 	bare.ExtraFiles, wrapped.ExtraFiles = []*os.File{os.Stdin}, []*os.File{os.Stdin}
@@ -240,6 +246,7 @@ func TestFloodOnASlowScreen(t *testing.T) {
 }
 
 func TestTmuxOutlivesInterception(t *testing.T) {
+	t.Parallel()
 	tmux := []string{testenv.Program(t, "tmux"), "-f", "/dev/null", "-S", filepath.Join(t.TempDir(), "socket")}
 	ask := func(args ...string) string {
 		out, _ := exec.Command(tmux[0], append(tmux[1:], args...)...).CombinedOutput()
@@ -252,6 +259,7 @@ func TestTmuxOutlivesInterception(t *testing.T) {
 }
 
 func TestTryIntercept(t *testing.T) {
+	t.Parallel()
 	self, err := os.Executable()
 	require.NoError(t, err)
 	inner := []string{"run", "--try-intercept", "--", "sh", "-c", "stty cs7 2>&- && echo exact || echo default"}
@@ -262,6 +270,7 @@ func TestTryIntercept(t *testing.T) {
 }
 
 func TestTraceThatCannotBeWritten(t *testing.T) {
+	t.Parallel()
 	for script, status := range map[string]int{"cat": 125, "cat; exit 3": 3} {
 		got := piped(t, "a\n", softty(t, "run", "--trace", "/dev/full", "sh", "-c", script))
 		assert.Equal(t, "a\r\na\r\n", got.stdout)
@@ -271,6 +280,7 @@ func TestTraceThatCannotBeWritten(t *testing.T) {
 }
 
 func TestTraceOfSecretsIsPrivate(t *testing.T) {
+	t.Parallel()
 	path := filepath.Join(t.TempDir(), "trace")
 	require.NoError(t, os.WriteFile(path, []byte(strings.Repeat("old\n", 100)), 0o600))
 	require.NoError(t, os.Chmod(path, 0o666))

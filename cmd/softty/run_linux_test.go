@@ -28,6 +28,7 @@ func TestMain(m *testing.M) {
 	if os.Getenv("SOFTTY_TEST_MAIN") != "" {
 		main()
 	}
+	testenv.MostlyWaiting()
 	os.Exit(m.Run())
 }
 
@@ -63,6 +64,7 @@ func numbers(n int) string {
 }
 
 func TestHelpAndVersion(t *testing.T) {
+	t.Parallel()
 	for args, want := range map[string]string{
 		"help": "softty run", "--help": "softty replay", "help run": "--max-canon", "run -h": "--intercept",
 		"help replay": "--check", "version": "softty " + version() + " go1.",
@@ -74,6 +76,7 @@ func TestHelpAndVersion(t *testing.T) {
 }
 
 func TestErrors(t *testing.T) {
+	t.Parallel()
 	for args, want := range map[string]outcome{
 		"":                           {stderr: "Usage", status: 2},
 		"walk":                       {stderr: `unknown command "walk"`, status: 2},
@@ -96,12 +99,14 @@ func TestErrors(t *testing.T) {
 }
 
 func TestExitStatus(t *testing.T) {
+	t.Parallel()
 	for script, want := range map[string]int{"exit 0": 0, "exit 42": 42, "kill -9 $$": 137, "trap '' HUP; cat </dev/tty & exit 3": 3} {
 		assert.Equal(t, want, piped(t, "", softty(t, "run", "--", "sh", "-c", script)).status, script)
 	}
 }
 
 func TestDefaultCommandIsTheShell(t *testing.T) {
+	t.Parallel()
 	cmd := softty(t, "run", "--stty", "-echo")
 	cmd.Env = append(cmd.Env, "SHELL="+testenv.Program(t, "sort"))
 	assert.Equal(t, outcome{stdout: "a\r\nb\r\n"}, piped(t, "b\na\n", cmd))
@@ -138,12 +143,14 @@ func TestSlowReaderLosesNoEcho(t *testing.T) {
 }
 
 func TestLongLines(t *testing.T) {
+	t.Parallel()
 	line := strings.Repeat("x", 50_000) + "\x7f\n"
 	assert.Equal(t, outcome{stdout: "50000\r\n"}, piped(t, line, softty(t, "run", "--max-canon", "100000", "--stty", "-echo", "--", "wc", "-c")))
 	assert.Contains(t, piped(t, line, softty(t, "run", "--", "wc", "-c")).stderr, "raise --max-canon")
 }
 
 func TestEditingOptions(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ options, keys, screen string }{
 		{"--wide-erase", "a漢\x7f\n", "a漢\b \b\b \b\r\na\r\n"},
 		{"--dialect v7", "x@ab#c\n", "x@\r\nab#c\r\nac\r\n"},
@@ -157,6 +164,7 @@ func TestEditingOptions(t *testing.T) {
 }
 
 func TestTrace(t *testing.T) {
+	t.Parallel()
 	trace := func(options ...string) string {
 		path := filepath.Join(t.TempDir(), "trace")
 		args := append(append([]string{"run", "--trace", path}, options...), "sh", "-c", "cat; stty -echok")
@@ -224,6 +232,7 @@ func (h *desk) exitsRestored(status int) {
 }
 
 func TestInteractiveShell(t *testing.T) {
+	t.Parallel()
 	h := onHost(t, softty(t, "run", "--", testenv.Program(t, "dash")))
 	h.ask("", "> ")
 	assert.Zero(t, h.attr().Lflag&(unix.ICANON|unix.ECHO|unix.ISIG))
@@ -237,6 +246,7 @@ func TestInteractiveShell(t *testing.T) {
 }
 
 func TestV7Interrupt(t *testing.T) {
+	t.Parallel()
 	h := onHost(t, softty(t, "run", "--dialect", "v7", "--", "sh", "-c", "echo up; exec cat"))
 	h.ask("", "up")
 	h.ask("\x7f", "")
@@ -244,6 +254,7 @@ func TestV7Interrupt(t *testing.T) {
 }
 
 func TestHostIsRestored(t *testing.T) {
+	t.Parallel()
 	for _, sig := range []syscall.Signal{unix.SIGTERM, unix.SIGABRT, unix.SIGQUIT} {
 		h := onHost(t, softty(t, "run", "--", "yes"))
 		h.ask("", "y\r\n")
@@ -262,6 +273,7 @@ func TestHostIsRestored(t *testing.T) {
 }
 
 func TestHostIsRestoredWhileStopped(t *testing.T) {
+	t.Parallel()
 	h := onHost(t, softty(t, "run", "--", "sh", "-c", "echo up; exec cat"))
 	h.ask("", "up")
 	require.NoError(t, h.cmd.Process.Signal(unix.SIGTSTP))

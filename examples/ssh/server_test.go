@@ -18,6 +18,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/crypto/ssh"
+
+	"github.com/softty/softty/internal/dev/testenv"
 )
 
 type remote struct {
@@ -140,6 +142,7 @@ func (c *silentConn) Write(p []byte) (int, error) {
 }
 
 func TestSilentClientsAreDropped(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	f := newFixture(t, 2*time.Second)
 	beforeLogin := f.dial(t)
@@ -152,6 +155,7 @@ func TestSilentClientsAreDropped(t *testing.T) {
 }
 
 func TestIdleClientIsKept(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	f := newFixture(t, 2*time.Second)
 	startRemote(t, f.login(t, f.dial(t)), "sleep 4s").expectLine(t, "awake")

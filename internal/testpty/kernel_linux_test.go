@@ -90,6 +90,7 @@ func TestGeneratedCases(t *testing.T) {
 // The timers run in real time here. Every pause is 400 ms or more from a
 // deadline, and Play tries again if the machine stalls for longer.
 func TestBlockingReads(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	scripts := []string{
 		"await 8\nwait 400ms\nwait 800ms",
@@ -151,6 +152,7 @@ func TestLimits(t *testing.T) {
 }
 
 func TestKeysFarBeyondAFullQueue(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	c := parse(t, "case c\nstty -icanon -echo\ntype \""+strings.Repeat("x", maxActions/2)+"\"\ninq\n> count 4095")
 	played, err := Play(c)
