@@ -323,8 +323,7 @@ func (t *Terminal) keepArrivals(p []byte) {
 	}
 	if len(p) > 0 {
 		t.lookahead(p)
-		t.waiting().kept.Append(p)
-		t.noteWaiting()
+		t.keepAll(p)
 	}
 }
 

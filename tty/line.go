@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime"
 	"syscall"
 	"time"
 
@@ -56,7 +55,7 @@ func (c lineCall) wait(want condition, deadline time.Time) error {
 // returns io.EOF when the last File has been closed and all output has been read.
 // See also [Line.SetPacketMode].
 func (l *Line) Read(p []byte) (int, error) {
-	l.t.mu.Lock()
+	l.t.lockToRead()
 	defer l.t.unlock()
 	return l.begin().read(p)
 }
@@ -64,7 +63,7 @@ func (l *Line) Read(p []byte) (int, error) {
 func (c lineCall) read(p []byte) (int, error) {
 	t := c.t
 	for {
-		if t.inputWaits() && t.rare == nil && t.lflag&termios.ECHO != 0 && !t.line.nonblock {
+		if t.inputWaits() {
 			t.letEchoGather(len(p))
 		}
 		if err := c.check(c.deadlines.read); err != nil || len(p) == 0 {
@@ -91,27 +90,6 @@ func (c lineCall) read(p []byte) (int, error) {
 			return 0, err
 		}
 	}
-}
-
-// letEchoGather stands back, without the lock, while a program is reading a paste at full
-// speed and there is less than want to show. Taking the echo of each queueful would cost
-// that reader a wake-up each time, which is more than the reading does. It ends a few
-// microseconds after the input stops going in.
-func (t *Terminal) letEchoGather(want int) {
-	const patience = 100
-	waiting := t.ld.SentLen() + t.ld.OutputLen()
-	if want = min(want, feedHold) - waiting; want <= 0 || waiting == 0 {
-		return
-	}
-	first := t.fed.Load()
-	t.unlock()
-	for last, still := first, 0; still < patience && int(last-first) < want; still++ {
-		runtime.Gosched()
-		if fed := t.fed.Load(); fed != last {
-			last, still = fed, 0
-		}
-	}
-	t.mu.Lock()
 }
 
 var errCabled = fmt.Errorf("a cable is taking the line's output: %w", syscall.EBUSY)

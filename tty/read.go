@@ -18,13 +18,18 @@ import (
 // the last is final. A read that is cut short by a signal, a deadline or Close returns
 // the bytes it has, if any, and no error.
 func (f *File) Read(p []byte) (int, error) {
-	t, c := f.t, f.begin()
-	t.mu.Lock()
+	t := f.t
+	t.lockToRead()
 	if f.readsPlainly() {
 		if n, ok := t.ld.Take(p); ok {
 			return f.endPlainRead(n)
 		}
 	}
+	return f.readWithChecks(p)
+}
+
+func (f *File) readWithChecks(p []byte) (int, error) {
+	c := f.begin()
 	return c.readRestarting(p)
 }
 

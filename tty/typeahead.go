@@ -25,6 +25,8 @@ type typeahead struct {
 	fed     uint64 // how many kept bytes have gone in
 	offered []byte // see Terminal.offered
 	ending  bool   // CloseWrite comes after it all
+	// piecemeal says that some keys came a few at a time. Each of their signals must be told.
+	piecemeal bool
 }
 
 type keptFault struct {
@@ -98,9 +100,18 @@ func (t *Terminal) keep(p []byte) int {
 	if n == 0 || t.echoBacklog() {
 		return 0
 	}
-	t.waiting().kept.Append(p[:n])
-	t.noteWaiting()
+	t.keepAll(p[:n])
 	return n
+}
+
+// fewKeys is too few to overfill the discipline's list of events, which would merge their signals.
+const fewKeys = 256
+
+func (t *Terminal) keepAll(p []byte) {
+	a := t.waiting()
+	a.kept.Append(p)
+	a.piecemeal = a.piecemeal || len(p) <= fewKeys
+	t.noteWaiting()
 }
 
 func (t *Terminal) keepFault(fault ldisc.Fault, c byte) {
@@ -179,9 +190,15 @@ func (t *Terminal) feedKept() (moved bool) {
 		if len(a.faults) > 0 {
 			run = run[:a.faults[0].after-a.fed]
 		}
-		n := t.feed(run, t.typing) // only a blocked write can time the screen's reader
+		part := run
+		if a.piecemeal {
+			part = run[:min(len(run), fewKeys)]
+		}
+		n := t.feed(part, t.typing) // only a blocked write can time the screen's reader
 		a.kept.Skip(n)
-		a.fed += uint64(n)
+		if a.fed += uint64(n); n == len(part) && n < len(run) {
+			continue
+		}
 		if n < len(run) || len(a.faults) == 0 || t.ld.InputRoom() == 0 {
 			return moved || n > 0
 		}

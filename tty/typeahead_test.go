@@ -245,3 +245,16 @@ func TestAPastesUnreadEchoDoesNotHoldUpADrain(t *testing.T) {
 		assert.ErrorIs(t, f.Drain(), os.ErrDeadlineExceeded, "the program's own output still does")
 	})
 }
+
+func TestEachSignalKeyThatWaitedIsTold(t *testing.T) {
+	const keys = 3000
+	told := 0
+	r := newRig(t, tty.Config{OnSignal: func(jobctl.Signal) { told++ }}, "-icanon -echo noflsh")
+	r.press(strings.Repeat("x", 4095))
+	for range keys {
+		r.press("\x03")
+	}
+	assert.Zero(t, told)
+	must(r.f.Read(make([]byte, 4095)))
+	assert.Equal(t, keys, told)
+}

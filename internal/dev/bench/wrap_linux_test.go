@@ -27,3 +27,6 @@ func benchmarkTable(b *testing.B, name string) {
 		})
 	}
 }
+
+// BenchmarkLibrary does the same against a kernel pty, in this process.
+func BenchmarkLibrary(b *testing.B) { benchmarkTable(b, "library") }
