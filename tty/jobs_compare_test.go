@@ -47,6 +47,7 @@ func kernelSparesRunningOrphans(t *testing.T) bool {
 }
 
 func TestAccessTableMatchesKernel(t *testing.T) {
+	testenv.Slow(t)
 	// Each scenario ends by bringing the group to the foreground, so that a call
 	// that was stopped shows its result.
 	const resume = "sh TIOCSPGRP lead; sh kill -lead CONT;"
@@ -63,9 +64,6 @@ func TestAccessTableMatchesKernel(t *testing.T) {
 		foreground, orphaned, tostop := cell&1 != 0, cell&2 != 0, cell&4 != 0
 		disposition := []string{"default", "ignore", "block", "catch"}[cell>>3]
 		t.Run(fmt.Sprintf("%s,foreground=%v,orphaned=%v,tostop=%v", disposition, foreground, orphaned, tostop), func(t *testing.T) {
-			if !tostop || foreground && disposition != "default" { // the rest reach every outcome
-				testenv.Slow(t)
-			}
 			when := func(on bool, step string) string { return map[bool]string{true: step}[on] }
 			scenario := jobLogin + `sh fork lead; lead setpgid 0 0; lead catch TTIN TTOU WINCH
 				lead fork peer; lead fork job; job default TTIN TTOU; job ` + disposition + " TTIN TTOU;" +

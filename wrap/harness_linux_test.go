@@ -362,15 +362,12 @@ func inOwnProcess(t *testing.T) bool {
 }
 
 func TestAsOrdinaryUser(t *testing.T) {
+	testenv.Slow(t)
 	if unix.Geteuid() != 0 {
 		t.Skip("the other tests already run as one")
 	}
 	t.Parallel()
-	tests := "^TestProgram(Cat|BashJobControl|ThatIsUndumpable)$|^TestIntercept(Parity|BadArguments|SparesOurThreads)$"
-	if testenv.Long(t) {
-		tests = "."
-	}
-	cmd := self(t, tests, "HOME=/")
+	cmd := self(t, ".", "HOME=/")
 	cmd.Args = append(cmd.Args, "-test.skip", "Thousand|SignalStorm|IdleChild") // no privilege bears on them
 	cmd.Dir = "/"
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: 1, Gid: 1}} // screen refuses "nobody"

@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"golang.org/x/sys/unix"
 
 	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/termios"
@@ -152,6 +153,7 @@ func TestProgramReadsQueuedEOFAsNUL(t *testing.T) {
 	allWays(t, func(s *session) string {
 		s.python("tell(); gate(); change(LFLAG, off=termios.ICANON); print(os.read(0, 1), os.read(0, 1))")
 		s.hear()
+		s.untilIn(s.cmd.Process.Pid, unix.SYS_READ) // the default way holds a ^D back from a running program
 		s.ask("\x04a", "a")
 		s.open()
 		return s.endsWith("b'\\x00' b'a'\r\n[ok]")

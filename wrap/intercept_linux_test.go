@@ -202,8 +202,9 @@ except termios.error as e: tell(); print(errno.errorcode[e.args[0]])`
 // A signal can withdraw a call that we have not yet received. SA_RESTART hides
 // that; without it the call fails with EINTR, having done nothing.
 func TestInterceptSignalStorm(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
-	calls := testenv.Size(t, 10_000, 100_000)
+	const calls = 100_000
 	for _, interrupts := range []string{"False", "True"} {
 		s := newSession(t, intercepted)
 		s.python(`

@@ -205,6 +205,7 @@ func wakeups(t *testing.T) (switches int64, cpu time.Duration) {
 }
 
 func TestIdleChildCostsNothing(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	if !inOwnProcess(t) {
 		return

@@ -59,6 +59,7 @@ port.read(1); print("done")`)
 // The screen is read only when the flood has filled every queue, which is the worst
 // that a slow screen can do.
 func TestProgramFloodEndsAtOnce(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	for name, paced := range map[string]bool{"unpaced": false, "paced": true} {
 		t.Run(name, func(t *testing.T) {

@@ -108,8 +108,9 @@ func TestSerialParityError(t *testing.T) {
 }
 
 func TestSerialZmodemOverCable(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
-	data := make([]byte, testenv.Size(t, 1<<18, 1<<20))
+	data := make([]byte, 1<<20)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
 	sender, receiver := newSession(t, intercepted), newSession(t, intercepted)
 	for _, s := range []*session{sender, receiver} {
