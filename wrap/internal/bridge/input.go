@@ -57,8 +57,11 @@ func (b *Bridge) measure() {
 	if in.ledger.inFlight > 0 && b.pty.Now().Sub(in.sentAt) > arrivalTime {
 		in.ledger.inFlight = 0
 	}
-	b.consume(in.ledger.settle(n, readable))
-	in.stream.earned = in.ledger.empty()
+	read := in.ledger.settle(n, readable)
+	b.consume(read)
+	if in.stream.earned = in.ledger.empty(); in.stream.earned && read >= bulk {
+		in.stream.bulkAt = b.pty.Now()
+	}
 }
 
 // hidesNUL reports whether the kernel has taken a final NUL for an end of file, and

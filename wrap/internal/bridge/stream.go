@@ -14,14 +14,19 @@ import (
 // Invariant: what has been given can be neither counted nor recalled. So only a port that
 // keeps its pty streams, and nothing is lent until the pty is empty again.
 type stream struct {
-	active bool   // the pty may hold input that was given
-	earned bool   // the program has just read all that was lent
-	given  []byte // taken from the terminal, and refused by the pty
+	active bool      // the pty may hold input that was given
+	earned bool      // the program has just read all that was lent
+	bulkAt time.Time // when it last did so with a bulk loan
+	given  []byte    // taken from the terminal, and refused by the pty
 }
 
 // streamRest is how long a stream must be still before its end is looked for. The look
 // would wait for the kernel's worker.
 const streamRest = 2 * time.Millisecond
+
+// bulk is a loan so large that more is likely to follow. Two in quick succession begin a
+// stream too, for a reader that is so fast that nothing ever waits.
+const bulk = queueSlots * 3 / 4
 
 // streamBatch is how much is gathered for one write, since each wakes the kernel's worker.
 const streamBatch = 8 << 10
@@ -42,7 +47,12 @@ func (b *Bridge) measureStream() {
 }
 
 func (b *Bridge) streamIsDue() bool {
-	return b.dev.lasting && b.in.stream.earned && b.in.ledger.empty() && b.term.Backlogged()
+	s := &b.in.stream
+	if !b.dev.lasting || !b.in.ledger.empty() {
+		return false
+	}
+	return s.earned && b.term.Backlogged() ||
+		!s.bulkAt.IsZero() && b.term.InputLen() >= bulk && b.pty.Now().Sub(s.bulkAt) < streamRest
 }
 
 // streamInput reports whether input is being streamed, and is not to be lent. intact
