@@ -23,7 +23,7 @@ var (
 
 var pairLoads = []pairLoad{
 	{"cooked input with echo", cookedInput(plain), 4_000_000, 30_000, throughput, 60},
-	{"the same, lifelike text", cookedInput(lifelike), 6_000_000, 60_000, throughput, 30},
+	{"the same, lifelike text", cookedInput(lifelike), 6_000_000, 60_000, throughput, 45},
 	{"output with ONLCR", output(plain), 15_000_000, 300_000, throughput, 15},
 	{"the same, coloured text", output(coloured), 15_000_000, 300_000, throughput, 15},
 	{"raw input", rawInput, 40_000_000, 1_000_000, throughput, 10},
