@@ -347,7 +347,8 @@ func TestHandlersMayUseBothEndsOfACable(t *testing.T) {
 			defer r.term.Watch(func(e tty.Event) {
 				if e.Kind == tty.BreakEnded {
 					r.print("!")
-				} else if e.Kind == tty.ModemChanged {
+				}
+				if e.Kind == tty.ModemChanged {
 					must(s.a.f.Modem())
 					must(s.b.f.Modem())
 					s.stats()

@@ -52,6 +52,6 @@ func (t *Terminal) letEchoGather(want int) {
 // pause passes about 50 ns, n times, and touches no memory that is shared.
 func pause(n int) {
 	for range n {
-		time.Now()
+		_ = time.Now()
 	}
 }
