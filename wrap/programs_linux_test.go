@@ -292,13 +292,19 @@ func TestProgramKilledByKey(t *testing.T) {
 func TestProgramStopAndStart(t *testing.T) {
 	t.Parallel()
 	allWays(t, func(s *session) string {
-		s.sh("read x; tell; echo held; read x")
+		// Echo and output are held in turn, since on a bare pty they race when both are released.
+		s.sh("read x; tell; gate; stty -echo; tell; read x; tell; echo held")
 		s.keys("\x13go\r")
 		s.hear()
 		assert.Never(s.T, func() bool { return s.shown() != "" }, patience/500, patience/5000)
-		s.ask("\x11", "held\r\n")
-		s.keys("\r")
-		return s.endsWith("go\r\nheld\r\n\r\n[ok]")
+		s.ask("\x11", "go\r\n")
+		s.open()
+		s.hear()
+		s.keys("\x13\r")
+		s.hear()
+		assert.Never(s.T, func() bool { return s.shown() != "go\r\n" }, patience/500, patience/5000)
+		s.keys("\x11")
+		return s.endsWith("go\r\nheld\r\n[ok]")
 	})
 }
 
