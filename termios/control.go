@@ -1,6 +1,6 @@
 package termios
 
-import "strings"
+import "github.com/softty/softty/internal/base/names"
 
 // When says when new settings take effect, as in tcsetattr.
 type When uint8
@@ -55,14 +55,5 @@ const (
 
 // String names the lines in the set, as in "DTR|RTS".
 func (m Modem) String() string {
-	var names []string
-	for i, name := range []string{"LE", "DTR", "RTS", "ST", "SR", "CTS", "CAR", "RNG", "DSR"} {
-		if m&(1<<i) != 0 {
-			names = append(names, name)
-		}
-	}
-	if names == nil {
-		return "none"
-	}
-	return strings.Join(names, "|")
+	return names.Bits(m&(TIOCM_DSR<<1-1), "LE", "DTR", "RTS", "ST", "SR", "CTS", "CAR", "RNG", "DSR")
 }

@@ -3,38 +3,32 @@ package termios
 import (
 	"fmt"
 	"strings"
+
+	"github.com/softty/softty/internal/base/names"
 )
 
 // String returns the name of the constant.
-func (w When) String() string { return constantName("When", w, "Now", "Drain", "Flush") }
+func (w When) String() string { return names.Constant("When", w, "Now", "Drain", "Flush") }
 
 // String returns the name of the constant.
 func (q Queue) String() string {
-	return constantName("Queue", q, "TCIFLUSH", "TCOFLUSH", "TCIOFLUSH")
+	return names.Constant("Queue", q, "TCIFLUSH", "TCOFLUSH", "TCIOFLUSH")
 }
 
 // String returns the name of the constant.
 func (f Flow) String() string {
-	return constantName("Flow", f, "TCOOFF", "TCOON", "TCIOFF", "TCION")
+	return names.Constant("Flow", f, "TCOOFF", "TCOON", "TCIOFF", "TCION")
 }
 
 // String returns the name of the constant.
 func (k ArgKind) String() string {
-	return constantName("ArgKind", k, "ArgNone", "ArgValue", "ArgIn", "ArgOut")
+	return names.Constant("ArgKind", k, "ArgNone", "ArgValue", "ArgIn", "ArgOut")
 }
 
 // String returns the name of the constant.
 func (i CharIndex) String() string {
-	return constantName("CharIndex", i, "VINTR", "VQUIT", "VERASE", "VKILL", "VEOF", "VEOL", "VEOL2", "VSWTCH", "VSTART",
+	return names.Constant("CharIndex", i, "VINTR", "VQUIT", "VERASE", "VKILL", "VEOF", "VEOL", "VEOL2", "VSWTCH", "VSTART",
 		"VSTOP", "VSUSP", "VDSUSP", "VREPRINT", "VDISCARD", "VWERASE", "VLNEXT", "VSTATUS", "VERASE2")
-}
-
-// constantName returns the name of a value of an enum that counts from 0.
-func constantName[E ~uint8](typeName string, value E, names ...string) string {
-	if int(value) >= len(names) {
-		return fmt.Sprintf("%s(%d)", typeName, uint8(value))
-	}
-	return names[value]
 }
 
 // String names the flags that are set, as in "ICRNL|IXON".
@@ -93,30 +87,24 @@ type flagName[F ~uint16 | ~uint32] struct {
 }
 
 // flagNames joins the names of what is set. Bits with no name follow as a number.
-func flagNames[F ~uint16 | ~uint32](flags F, names []flagName[F]) string {
+func flagNames[F ~uint16 | ~uint32](flags F, known []flagName[F]) string {
 	var set []string
-	for _, n := range names {
+	for _, n := range known {
 		if n.bits != 0 && flags&(n.mask|n.bits) == n.bits {
 			set, flags = append(set, n.name), flags&^n.bits
 		}
 	}
-	if flags != 0 {
-		set = append(set, fmt.Sprintf("%#x", uint32(flags)))
-	}
-	if set == nil {
-		return "none"
-	}
-	return strings.Join(set, "|")
+	return names.Join(set, uint32(flags))
 }
 
 // wordNames returns the names in one flag word, which are stty's in capitals.
-func wordNames(w flagWord) (names []flagName[uint32]) {
+func wordNames(w flagWord) (known []flagName[uint32]) {
 	for _, m := range modes {
 		if m.word == w {
-			names = append(names, flagName[uint32]{strings.ToUpper(m.name), m.bits, m.mask})
+			known = append(known, flagName[uint32]{strings.ToUpper(m.name), m.bits, m.mask})
 		}
 	}
-	return names
+	return known
 }
 
 var sgttyNames = []flagName[SgttyFlag]{

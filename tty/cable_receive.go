@@ -116,9 +116,6 @@ func (t *Terminal) receiveLines(far termios.Modem) {
 	}
 }
 
-// needsCarrier reports whether losing carrier would disconnect the terminal.
-func (t *Terminal) needsCarrier() bool { return t.cflag&termios.CLOCAL == 0 && !t.softCarrier }
-
 // crossed returns the lines that one end's DTR and RTS raise at the other.
 func crossed(own termios.Modem) (far termios.Modem) {
 	if own&termios.TIOCM_DTR != 0 {

@@ -1,12 +1,8 @@
 package tty
 
-import "fmt"
+import "github.com/softty/softty/internal/base/names"
 
 // String returns the name of the constant.
 func (r NoDelayRule) String() string {
-	names := [...]string{"NoDelayAgain", "NoDelayZero", "NoDelayZeroRead"}
-	if int(r) >= len(names) {
-		return fmt.Sprintf("NoDelayRule(%d)", uint8(r))
-	}
-	return names[r]
+	return names.Constant("NoDelayRule", r, "NoDelayAgain", "NoDelayZero", "NoDelayZeroRead")
 }

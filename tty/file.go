@@ -6,6 +6,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/softty/softty/internal/base/names"
 	"github.com/softty/softty/jobctl"
 )
 
@@ -28,7 +29,7 @@ const (
 
 // String lists the flags, as in "NoCTTY|ReadOnly".
 func (flags OpenFlag) String() string {
-	return bitNames(uint8(flags), "NoCTTY", "NonBlock", "NoDelay", "ReadOnly", "WriteOnly")
+	return names.Bits(flags, "NoCTTY", "NonBlock", "NoDelay", "ReadOnly", "WriteOnly")
 }
 
 // File is the program's end of a Terminal, as a descriptor for it would be. Most programs

@@ -8,9 +8,10 @@ import (
 // This file says when a File is cut off from the line, and when that ends.
 
 // connected reports whether the terminal has carrier, or needs none.
-func (t *Terminal) connected() bool {
-	return t.modem&termios.TIOCM_CAR != 0 || t.cflag&termios.CLOCAL != 0 || t.softCarrier
-}
+func (t *Terminal) connected() bool { return t.modem&termios.TIOCM_CAR != 0 || !t.needsCarrier() }
+
+// needsCarrier reports whether losing carrier would disconnect the terminal.
+func (t *Terminal) needsCarrier() bool { return t.cflag&termios.CLOCAL == 0 && !t.softCarrier }
 
 // disconnected reports whether f's reads and writes are cut off. A relay's is
 // only by a hangup, because its program cannot be connected again.

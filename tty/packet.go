@@ -1,6 +1,9 @@
 package tty
 
-import "github.com/softty/softty/termios"
+import (
+	"github.com/softty/softty/internal/base/names"
+	"github.com/softty/softty/termios"
+)
 
 // PacketStatus is the first byte of each read in packet mode. The values are Linux's.
 type PacketStatus uint8
@@ -26,7 +29,7 @@ func (s PacketStatus) String() string {
 	if s == PacketData {
 		return "data"
 	}
-	return bitNames(uint8(s), "flushread", "flushwrite", "stop", "start", "nostop", "dostop", "ioctl")
+	return names.Bits(s, "flushread", "flushwrite", "stop", "start", "nostop", "dostop", "ioctl")
 }
 
 // packetState is packet mode. The status is 0 while it is off.

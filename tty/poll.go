@@ -1,6 +1,10 @@
 package tty
 
-import "time"
+import (
+	"time"
+
+	"github.com/softty/softty/internal/base/names"
+)
 
 // Readiness says which calls on one end would not block. A host builds poll and
 // select from it and from the [Ready] events of [Terminal.Watch]: watch first,
@@ -18,7 +22,7 @@ const (
 
 // String lists the bits, as in "readable|writable".
 func (r Readiness) String() string {
-	return bitNames(uint8(r), "readable", "writable", "hangup", "failed", "priority")
+	return names.Bits(r, "readable", "writable", "hangup", "failed", "priority")
 }
 
 func readiness(readable, writable, hangup bool) (r Readiness) {

@@ -29,15 +29,7 @@ type port struct {
 	unsent   error         // then says what a serial line could not send
 }
 
-// openPort returns a port that is being served, and a slave for its program.
-func openPort(t *tty.Terminal, intercepted bool) (*port, *os.File, error) {
-	p, slave, err := newPort(t, intercepted)
-	if err == nil {
-		go p.serve()
-	}
-	return p, slave, err
-}
-
+// newPort returns a port, which the caller must serve, and a slave for its program.
 func newPort(t *tty.Terminal, intercepted bool) (*port, *os.File, error) {
 	pty, slave, err := kernel.Open()
 	if err != nil {

@@ -19,10 +19,11 @@ type childless struct {
 }
 
 func open(t *tty.Terminal) (*os.File, device, error) {
-	p, slave, err := openPort(t, false)
+	p, slave, err := newPort(t, false)
 	if err != nil {
 		return nil, nil, err
 	}
+	go p.serve()
 	p.programs.SetRoot(os.Getpid())
 	c := &childless{port: p}
 	c.unwatch = t.Watch(func(e tty.Event) {

@@ -68,10 +68,7 @@ func parsePair(args []string) (o pairOptions, err error) {
 	flags.Func("link-a", "", parsePath(&o.links[0]))
 	flags.Func("link-b", "", parsePath(&o.links[1]))
 	flags.BoolVar(&o.loopback, "loopback", false, "")
-	flags.Func("stty", "", func(s string) error {
-		words = append(words, strings.Fields(s)...)
-		return nil
-	})
+	flags.Func("stty", "", addWords(&words))
 	flags.BoolVar(&o.terminal.Paced, "paced", false, "")
 	flags.BoolVar(&o.cable.Overrun, "overrun", false, "")
 	noise := &o.cable.Noise

@@ -62,10 +62,7 @@ func parseRun(args []string) (o runOptions, err error) {
 	flags := flag.NewFlagSet("run", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
 	dialect := flags.String("dialect", "linux", "")
-	flags.Func("stty", "", func(s string) error {
-		words = append(words, strings.Fields(s)...)
-		return nil
-	})
+	flags.Func("stty", "", addWords(&words))
 	flags.IntVar(&o.terminal.MaxCanon, "max-canon", 0, "")
 	wide := flags.Bool("wide-erase", false, "")
 	flags.BoolVar(&o.terminal.Paced, "paced", false, "")
@@ -105,6 +102,14 @@ func parseRun(args []string) (o runOptions, err error) {
 	// Tried now, so that a bad limit does not cost the user an old trace.
 	_, err = tty.New(o.terminal)
 	return o, err
+}
+
+// addWords is a flag that may be repeated, and takes several words each time.
+func addWords(words *[]string) func(string) error {
+	return func(s string) error {
+		*words = append(*words, strings.Fields(s)...)
+		return nil
+	}
 }
 
 func runCommand(args []string) int {
