@@ -181,8 +181,9 @@ func TestHandlersMayType(t *testing.T) {
 	})
 }
 
+// This is not parallel. A process that another test is starting has a copy of the pty until
+// its exec, and Wait takes that for a descendant, for which it does not wait.
 func TestPacedOutputIsSentBeforeWaitReturns(t *testing.T) {
-	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.config.Paced = true
 		s.sh("seq 50")
