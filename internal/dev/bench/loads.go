@@ -14,11 +14,12 @@ type unit struct {
 	name         string
 	size         float64
 	lessIsBetter bool
+	cpuName      string
 }
 
 var (
-	throughput = unit{"MB/s", 1e6, false}
-	latency    = unit{"ns", 1, true}
+	throughput = unit{"MB/s", 1e6, false, "ms/MB"}
+	latency    = unit{"ns", 1, true, "ns"}
 )
 
 var pairLoads = []pairLoad{

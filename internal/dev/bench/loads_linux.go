@@ -1,9 +1,12 @@
 package main
 
-// row is one line of a table. measure returns both sides from one run.
+// comparison measures both sides in one run.
+type comparison func() (ours, theirs figure, err error)
+
+// row is one line of a table.
 type row struct {
 	name    string
-	measure func() (ours, theirs float64, err error)
+	measure comparison
 	unit    unit
 	// floor is how many times better softty must be. Below it, something has regressed.
 	floor float64
@@ -21,6 +24,9 @@ func tables() []table {
 	for _, l := range pairLoads {
 		inProcess = append(inProcess, row{l.name, l.besideKernel, l.unit, l.floor})
 	}
+	inProcess = append(inProcess,
+		row{"a key to its echo beside busy goroutines, median", busyEchoBesideKernel(50), latency, 20},
+		row{"the same, 99th percentile", busyEchoBesideKernel(99), latency, 20})
 	return []table{
 		{"library", "Kernel pty", inProcess, idleMemoryRow},
 		{"wrap", "Kernel pty", []row{
@@ -42,22 +48,28 @@ func tables() []table {
 	}
 }
 
-func (l pairLoad) besideKernel() (ours, kernel float64, err error) {
-	if kernel, err = l.run(Kernel, l.kernelLines); err == nil {
-		ours, err = l.run(Software, l.ourLines)
+func (l pairLoad) besideKernel() (ours, kernel figure, err error) {
+	if kernel, err = l.on(Kernel, l.kernelLines); err == nil {
+		ours, err = l.on(Software, l.ourLines)
 	}
 	return ours, kernel, err
 }
 
-// childLoad is a load that can run with or without interception.
-type childLoad func(intercept bool) (ours, theirs float64, err error)
+func (l pairLoad) on(open Opener, lines int) (f figure, err error) {
+	var value float64
+	cores := busyCores(ownCPU, func() { value, err = l.run(open, lines) })
+	return figure{value, cores}, err
+}
 
-func with(load childLoad, intercept bool) func() (float64, float64, error) {
-	return func() (float64, float64, error) { return load(intercept) }
+// childLoad is a load that can run with or without interception.
+type childLoad func(intercept bool) (ours, theirs figure, err error)
+
+func with(load childLoad, intercept bool) comparison {
+	return func() (figure, figure, error) { return load(intercept) }
 }
 
 func wrappedPaste(echo bool) childLoad {
-	return func(intercept bool) (float64, float64, error) { return WrappedPaste(intercept, echo) }
+	return func(intercept bool) (figure, figure, error) { return WrappedPaste(intercept, echo) }
 }
 
 // ratio returns how many times better ours is.
@@ -66,4 +78,12 @@ func (u unit) ratio(ours, theirs float64) float64 {
 		return theirs / ours
 	}
 	return ours / theirs
+}
+
+// cpuTime returns the nanoseconds of CPU time for one key or round trip, or for one byte.
+func (u unit) cpuTime(f figure) float64 {
+	if u.lessIsBetter {
+		return f.cores * f.value
+	}
+	return f.cores * 1e9 / f.value
 }

@@ -45,16 +45,18 @@ func expect(met bool, format string, args ...any) {
 }
 
 func (t table) print(runs int) {
-	header("Load", t.rival, "softty", "How many times better")
+	header("Load", t.rival, "softty", "How many times better", t.rival+", CPU time", "softty, CPU time")
 	for i, r := range t.rows {
-		var ours, theirs, ratios []float64
+		var ours, theirs, ratios, ourCPU, theirCPU []float64
 		for range runs {
 			o, k, err := r.measure()
 			check(r.name, err)
-			ours, theirs, ratios = append(ours, o), append(theirs, k), append(ratios, r.unit.ratio(o, k))
+			ours, theirs, ratios = append(ours, o.value), append(theirs, k.value), append(ratios, r.unit.ratio(o.value, k.value))
+			ourCPU, theirCPU = append(ourCPU, r.unit.cpuTime(o)), append(theirCPU, r.unit.cpuTime(k))
 		}
 		ratio := median(ratios)
-		cells(r.name, r.unit.format(median(theirs)), r.unit.format(median(ours)), times(ratio))
+		cells(r.name, r.unit.format(median(theirs)), r.unit.format(median(ours)), times(ratio),
+			number(median(theirCPU))+" "+r.unit.cpuName, number(median(ourCPU))+" "+r.unit.cpuName)
 		expect(ratio >= r.floor, "%s, row %d (%s): %s is below the floor of %s", t.name, i+1, r.name, times(ratio), times(r.floor))
 	}
 	if t.more != nil {
@@ -74,7 +76,7 @@ func idleMemoryRow(runs int) {
 		time.Sleep(time.Second) // the kernel frees ptys late, which would hide the next run's
 	}
 	o, k := median(ours), median(kernel)
-	cells("memory of an idle, used terminal", fmt.Sprintf("%.0f KiB", k/1024), fmt.Sprintf("%.0f B, no goroutine", o), times(k/o))
+	cells("memory of an idle, used terminal", fmt.Sprintf("%.0f KiB", k/1024), fmt.Sprintf("%.0f B, no goroutine", o), times(k/o), "", "")
 	expect(o <= 1024, "an idle terminal takes %.0f bytes, over 1 KiB", o)
 }
 

@@ -63,6 +63,8 @@ func (p *serialPair) stop() {
 	_ = errors.Join(unix.Close(int(p.a)), unix.Close(int(p.b)))
 }
 
+func (p *serialPair) cpuTime() time.Duration { return ownCPU() + childCPU(p.cmd.Process.Pid) }
+
 // send returns how long data takes to cross.
 func (p *serialPair) send(data []byte) (time.Duration, error) {
 	began := time.Now()
@@ -97,15 +99,15 @@ func startSoftPair(intercept bool, options ...string) (*serialPair, error) {
 }
 
 // besideSocat returns the median of each side's times.
-func besideSocat(intercept bool, measure func(*serialPair) (time.Duration, error)) (ours, socat time.Duration, err error) {
+func besideSocat(intercept bool, measure func(*serialPair) (time.Duration, error)) (ours, socat timing, err error) {
 	soft, err := startSoftPair(intercept)
 	if err != nil {
-		return 0, 0, err
+		return ours, socat, err
 	}
 	defer soft.stop()
 	other, err := startPair("socat", "-d", "-d", "pty,raw,echo=0", "pty,raw,echo=0")
 	if err != nil {
-		return 0, 0, err
+		return ours, socat, err
 	}
 	defer other.stop()
 	return medians(soft, other, measure)
@@ -118,14 +120,14 @@ func noise(n int) []byte {
 }
 
 // PairThroughput returns the bytes per second that cross softty pair and a socat pair.
-func PairThroughput(intercept bool) (ours, socat float64, err error) {
+func PairThroughput(intercept bool) (ours, socat figure, err error) {
 	data := noise(10 << 20)
 	ourTime, socatTime, err := besideSocat(intercept, func(p *serialPair) (time.Duration, error) { return p.send(data) })
-	return float64(len(data)) / ourTime.Seconds(), float64(len(data)) / socatTime.Seconds(), err
+	return ourTime.throughput(len(data)), socatTime.throughput(len(data)), err
 }
 
 // PairRoundTrip returns the nanoseconds that one byte takes to cross each and come back.
-func PairRoundTrip(intercept bool) (ours, socat float64, err error) {
+func PairRoundTrip(intercept bool) (ours, socat figure, err error) {
 	ourTime, socatTime, err := besideSocat(intercept, func(p *serialPair) (time.Duration, error) {
 		const trips = 2000
 		began, got := time.Now(), []byte{0}
@@ -142,7 +144,7 @@ func PairRoundTrip(intercept bool) (ours, socat float64, err error) {
 		}
 		return time.Since(began) / trips, nil
 	})
-	return float64(ourTime), float64(socatTime), err
+	return ourTime.latency(), socatTime.latency(), err
 }
 
 // PairPacing returns how long a paced pair takes over what a wire sends in length.
@@ -167,13 +169,7 @@ func PairIdle(length time.Duration) (time.Duration, error) {
 		return 0, err
 	}
 	time.Sleep(time.Second) // for the timers that the traffic has left
-	before := cpuTime(p.cmd.Process.Pid)
+	before := childCPU(p.cmd.Process.Pid)
 	time.Sleep(length)
-	return cpuTime(p.cmd.Process.Pid) - before, nil
-}
-
-func cpuTime(pid int) time.Duration {
-	var used unix.Timespec
-	_ = unix.ClockGettime(int32(^pid<<3|2), &used) // the clock of a living child's CPU time
-	return time.Duration(used.Nano())
+	return childCPU(p.cmd.Process.Pid) - before, nil
 }

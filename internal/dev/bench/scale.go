@@ -96,10 +96,7 @@ func typist(seed uint64, gap time.Duration, latencies []time.Duration) error {
 	wg.Go(func() {
 		buf := make([]byte, 2)
 		for i := 0; i < lineSize && echoErr == nil; i++ {
-			echo := keys[i : i+1]
-			if i == lineSize-1 {
-				echo = crlf
-			}
+			echo := echoOf(keys[i : i+1])
 			if echoErr = receive(p.Line, echo, buf[:len(echo)]); echoErr == nil {
 				latencies[i] = time.Since(<-sentAt)
 			}

@@ -119,6 +119,13 @@ func typeLine(p Pair, line int, buf []byte) error {
 
 var crlf = []byte("\r\n")
 
+func echoOf(key []byte) []byte {
+	if key[0] == '\r' {
+		return crlf
+	}
+	return key
+}
+
 func press(p Pair, key, echo, buf []byte) error {
 	if _, err := p.Line.Write(key); err != nil {
 		return err
@@ -145,11 +152,7 @@ func KeyToEchoAcross(open Opener, lines int) (float64, error) {
 	go func() {
 		buf := make([]byte, bufferSize)
 		for i := range keys {
-			echo := plain.typed.at(i, 1)
-			if echo[0] == '\r' {
-				echo = crlf
-			}
-			err := receive(p.Line, echo, buf)
+			err := receive(p.Line, echoOf(plain.typed.at(i, 1)), buf)
 			if echoed <- err; err != nil {
 				return
 			}

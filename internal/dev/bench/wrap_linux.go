@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,6 +27,8 @@ const wrappedRounds = 5
 // that hangs up and reaps.
 type starter func(cmd *exec.Cmd) (line io.ReadWriter, stop func(), err error)
 
+func (starter) cpuTime() time.Duration { return ownCPU() }
+
 func startOnKernel(cmd *exec.Cmd) (io.ReadWriter, func(), error) {
 	master, err := pty.Start(cmd)
 	return master, func() {
@@ -47,41 +50,46 @@ func startWrapped(intercept bool) starter {
 }
 
 // takeTurns returns the median times of a wrapped terminal and of a kernel pty.
-func takeTurns(intercept bool, measure func(starter) (time.Duration, error)) (ours, kernel time.Duration, err error) {
-	return medians(startWrapped(intercept), startOnKernel, measure)
+func takeTurns(intercept bool, measure func(starter) (time.Duration, error)) (ours, kernel timing, err error) {
+	return medians(startWrapped(intercept), starter(startOnKernel), measure)
 }
 
-// medians returns the median of each side's times.
-func medians[Side any](ourSide, theirSide Side, measure func(Side) (time.Duration, error)) (ours, theirs time.Duration, err error) {
-	var times [2][]time.Duration
+// contender is one side of a comparison. Its clock counts all the processes that work for it.
+type contender interface{ cpuTime() time.Duration }
+
+// medians returns each side's round of median length.
+func medians[Side contender](ourSide, theirSide Side, measure func(Side) (time.Duration, error)) (ours, theirs timing, err error) {
+	var times [2][]timing
 	for range wrappedRounds {
 		for i, side := range []Side{ourSide, theirSide} {
-			elapsed, err := measure(side)
+			var elapsed time.Duration
+			cores := busyCores(side.cpuTime, func() { elapsed, err = measure(side) })
 			if err != nil {
-				return 0, 0, err
+				return ours, theirs, err
 			}
-			times[i] = append(times[i], elapsed)
+			times[i] = append(times[i], timing{elapsed, cores})
 		}
 	}
-	slices.Sort(times[0])
-	slices.Sort(times[1])
+	for _, rounds := range times {
+		slices.SortFunc(rounds, func(a, b timing) int { return cmp.Compare(a.wall, b.wall) })
+	}
 	return times[0][wrappedRounds/2], times[1][wrappedRounds/2], nil
 }
 
 // WrappedOutput returns the bytes per second at which cat's output, of 80-byte
 // lines, reaches an io.Copy from a wrapped terminal and from creack/pty.
-func WrappedOutput(intercept bool) (ours, kernel float64, err error) {
+func WrappedOutput(intercept bool) (ours, kernel figure, err error) {
 	const lines = 100_000
 	line := strings.Repeat("0123456789", 8)[:79]
 	text, want := strings.Repeat(line+"\n", lines), []byte(strings.Repeat(line+"\r\n", lines))
 	file, err := os.CreateTemp("", "softty-bench")
 	if err != nil {
-		return 0, 0, err
+		return ours, kernel, err
 	}
 	defer func() { _ = os.Remove(file.Name()) }()
 	_, err = file.WriteString(text)
 	if err := errors.Join(err, file.Close()); err != nil {
-		return 0, 0, err
+		return ours, kernel, err
 	}
 	ourTime, kernelTime, err := takeTurns(intercept, func(start starter) (time.Duration, error) {
 		began := time.Now()
@@ -96,15 +104,12 @@ func WrappedOutput(intercept bool) (ours, kernel float64, err error) {
 		}
 		return time.Since(began), nil
 	})
-	if err != nil {
-		return 0, 0, err
-	}
-	return float64(len(text)) / ourTime.Seconds(), float64(len(text)) / kernelTime.Seconds(), nil
+	return ourTime.throughput(len(text)), kernelTime.throughput(len(text)), err
 }
 
 // WrappedPaste returns the bytes per second at which 60,000 cooked lines of 80 bytes
 // are pasted into wc -l, on a wrapped terminal and on creack/pty.
-func WrappedPaste(intercept, echo bool) (ours, kernel float64, err error) {
+func WrappedPaste(intercept, echo bool) (ours, kernel figure, err error) {
 	const lines = 60_000
 	paste := []byte(strings.Repeat(strings.Repeat("0123456789", 8)[:79]+"\n", lines) + "\x04")
 	script := "stty -echo; echo; exec wc -l"
@@ -129,10 +134,7 @@ func WrappedPaste(intercept, echo bool) (ours, kernel float64, err error) {
 		}
 		return time.Since(began), nil
 	})
-	if err != nil {
-		return 0, 0, err
-	}
-	return float64(len(paste)) / ourTime.Seconds(), float64(len(paste)) / kernelTime.Seconds(), nil
+	return ourTime.throughput(len(paste)), kernelTime.throughput(len(paste)), err
 }
 
 // lastBytes keeps the end of what is written to it.
@@ -161,7 +163,7 @@ func (e *expectedScreen) Write(p []byte) (int, error) {
 // WrappedEcho returns the nanoseconds from a key to its echo, through an io.Copy in
 // each direction, for a wrapped terminal and for creack/pty. The child reads
 // lines of 80 keys.
-func WrappedEcho(intercept bool) (ours, kernel float64, err error) {
+func WrappedEcho(intercept bool) (ours, kernel figure, err error) {
 	ourTime, kernelTime, err := takeTurns(intercept, func(start starter) (time.Duration, error) {
 		cmd := exec.Command("cat")
 		cmd.Stdout = io.Discard
@@ -183,7 +185,7 @@ func WrappedEcho(intercept bool) (ours, kernel float64, err error) {
 		}()
 		return timeKeys(keyboard, screen)
 	})
-	return float64(ourTime), float64(kernelTime), err
+	return ourTime.latency(), kernelTime.latency(), err
 }
 
 func timeKeys(keyboard io.Writer, screen io.Reader) (time.Duration, error) {

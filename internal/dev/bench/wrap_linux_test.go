@@ -21,8 +21,9 @@ func benchmarkTable(b *testing.B, name string) {
 			for b.Loop() {
 				ours, theirs, err := r.measure()
 				require.NoError(b, err)
-				b.ReportMetric(ours/r.unit.size, r.unit.name)
-				b.ReportMetric(r.unit.ratio(ours, theirs), "times-better")
+				b.ReportMetric(ours.value/r.unit.size, r.unit.name)
+				b.ReportMetric(r.unit.cpuTime(ours), "cpu-"+r.unit.cpuName)
+				b.ReportMetric(r.unit.ratio(ours.value, theirs.value), "times-better")
 			}
 		})
 	}
