@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"os"
-	"runtime"
 	"strings"
 	"time"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
 	"golang.org/x/term"
@@ -109,30 +107,4 @@ func stopAs(sig unix.Signal) {
 		withAction(unix.SIGTSTP, ignoreSignal, func() { _ = unix.Kill(0, unix.SIGTSTP) })
 	}
 	withAction(sig, defaultAction, func() { raise(sig) })
-}
-
-// raise sends a signal to this thread, so that it has acted when the call returns.
-func raise(sig unix.Signal) {
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	_ = unix.Tgkill(unix.Getpid(), unix.Gettid(), sig) // a thread may signal itself
-}
-
-// sigaction is the kernel's structure, whose first word is the handler.
-type sigaction [8]uintptr
-
-var defaultAction, ignoreSignal = sigaction{0}, sigaction{1}
-
-// withAction changes what a signal does for a moment. Package os/signal cannot bring
-// back the default action of one that it has caught.
-func withAction(sig unix.Signal, action sigaction, do func()) {
-	const maskSize = 8
-	swap := func() { // SIGSTOP refuses, and needs none
-		var old sigaction
-		_, _, _ = unix.RawSyscall6(unix.SYS_RT_SIGACTION, uintptr(sig), uintptr(unsafe.Pointer(&action)), uintptr(unsafe.Pointer(&old)), maskSize, 0, 0)
-		action = old
-	}
-	swap()
-	defer swap()
-	do()
 }

@@ -173,19 +173,3 @@ func (j *job) look() (status int, ended bool) {
 	}
 	return 0, false
 }
-
-func shellStatus(w syscall.WaitStatus) int {
-	if w.Signaled() {
-		return exitSignal + int(w.Signal())
-	}
-	return w.ExitStatus()
-}
-
-// catch leaves alone the signals that are ignored, as under nohup.
-func catch(c chan<- os.Signal, signals ...os.Signal) {
-	for _, s := range signals {
-		if !signal.Ignored(s) {
-			signal.Notify(c, s)
-		}
-	}
-}
