@@ -3,14 +3,10 @@ package main
 import (
 	"errors"
 	"flag"
-	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
 
-	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 )
 
@@ -51,24 +47,18 @@ command, 0 when it is interrupted.
 `
 
 type pairOptions struct {
-	terminal tty.Config
+	portOptions
 	cable    tty.CableConfig
 	links    [2]string
 	loopback bool
-	trace    string
-	command  []string
 }
 
 func parsePair(args []string) (o pairOptions, err error) {
-	attr := termios.Default()
-	attr.MakeRaw()
-	words := []string{"9600", "clocal", "hupcl"}
 	flags := flag.NewFlagSet("pair", flag.ContinueOnError)
-	flags.SetOutput(io.Discard)
+	o.addFlags(flags)
 	flags.Func("link-a", "", parsePath(&o.links[0]))
 	flags.Func("link-b", "", parsePath(&o.links[1]))
 	flags.BoolVar(&o.loopback, "loopback", false, "")
-	flags.Func("stty", "", addWords(&words))
 	flags.BoolVar(&o.terminal.Paced, "paced", false, "")
 	flags.BoolVar(&o.cable.Overrun, "overrun", false, "")
 	noise := &o.cable.Noise
@@ -76,27 +66,17 @@ func parsePair(args []string) (o pairOptions, err error) {
 	flags.Func("drop", "", parseRate(&noise.Drop))
 	flags.Func("parity-errors", "", parseRate(&noise.Parity))
 	flags.Uint64Var(&noise.Seed, "seed", 0, "")
-	flags.Func("trace", "", parsePath(&o.trace))
 	if err := flags.Parse(args); err != nil {
 		return o, err
 	}
-	if err := attr.Stty(words...); err != nil {
-		return o, fmt.Errorf("--stty: %w", err)
+	if err := o.applyWords(); err != nil {
+		return o, err
 	}
 	if o.links[0] != "" && filepath.Clean(o.links[0]) == filepath.Clean(o.links[1]) {
 		return o, errors.New("--link-a and --link-b name the same file")
 	}
-	o.terminal.Attr, o.command = &attr, flags.Args()
+	o.command = flags.Args()
 	return o, noise.Check()
-}
-
-func parsePath(path *string) func(string) error {
-	return func(s string) error {
-		if *path = s; s == "" {
-			return errors.New("it needs a path")
-		}
-		return nil
-	}
 }
 
 func parseRate(rate *float64) func(string) error {
@@ -114,18 +94,12 @@ func parseRate(rate *float64) func(string) error {
 
 func pairCommand(args []string) int {
 	o, err := parsePair(args)
-	if errors.Is(err, flag.ErrHelp) {
-		fmt.Print(pairHelp)
-		return 0
-	} else if err != nil {
-		fmt.Fprintf(os.Stderr, "softty pair: %v; try softty pair --help\n", err)
-		return exitUsage
+	if err != nil {
+		return usage("pair", pairHelp, err)
 	}
 	status, err := o.serve()
 	if err != nil {
-		for line := range strings.SplitSeq(err.Error(), "\n") {
-			fmt.Fprintf(os.Stderr, "softty pair: %s\n", line)
-		}
+		tell("pair", err.Error())
 	}
 	return status
 }

@@ -12,9 +12,9 @@ import (
 // tracePatience is how long a write of the trace may take once softty has been told to end.
 const tracePatience = time.Second
 
-// pairTrace is the trace of a pair. A slow reader holds up the cable, so that the trace
-// is whole, but cannot keep a signal from ending softty. The cable makes one Write at a time.
-type pairTrace struct {
+// portTrace is the trace of serial ports. A slow reader holds up the line, so that the trace
+// is whole, but cannot keep a signal from ending softty. It takes one Write at a time.
+type portTrace struct {
 	to        io.Writer
 	file      *traceFile // nil for standard error
 	signals   chan os.Signal
@@ -22,12 +22,12 @@ type pairTrace struct {
 	abandoned bool
 }
 
-// openPairTrace returns nil if there is no path.
-func openPairTrace(path string) (t *pairTrace, err error) {
+// openPortTrace returns nil if there is no path.
+func openPortTrace(path string) (t *portTrace, err error) {
 	if path == "" {
 		return nil, nil
 	}
-	t = &pairTrace{to: os.Stderr, signals: make(chan os.Signal, 1)}
+	t = &portTrace{to: os.Stderr, signals: make(chan os.Signal, 1)}
 	if path != "-" {
 		if t.file, err = createTrace(path, false); err != nil {
 			return nil, err
@@ -37,7 +37,7 @@ func openPairTrace(path string) (t *pairTrace, err error) {
 	return t, nil
 }
 
-func (t *pairTrace) Write(p []byte) (int, error) {
+func (t *portTrace) Write(p []byte) (int, error) {
 	if t.abandoned {
 		return 0, os.ErrDeadlineExceeded
 	}
@@ -64,7 +64,7 @@ func (t *pairTrace) Write(p []byte) (int, error) {
 }
 
 // finish adds a failure to write the trace to a command's outcome.
-func (t *pairTrace) finish(status int, err error) (int, error) {
+func (t *portTrace) finish(status int, err error) (int, error) {
 	switch {
 	case t.abandoned && t.file == nil:
 		return cmp.Or(status, exitFailed), nil // a message would wait for the same reader

@@ -1,0 +1,146 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"os/signal"
+	"slices"
+	"strconv"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/softty/softty/wrap"
+)
+
+// portJob is a command that is given serial ports. It stays in softty's process group, so that it
+// shares the user's terminal as it would alone, and softty stands in for it towards the shell.
+type portJob struct {
+	cmd     *exec.Cmd
+	witness *witness
+
+	toldToEnd, sawInterrupt, toldToStop bool
+}
+
+// newPortJob must come before the ports are made: see startWitness.
+func newPortJob(cmd *exec.Cmd) (*portJob, error) {
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, os.Stdout, os.Stderr
+	w, err := startWitness()
+	return &portJob{cmd: cmd, witness: w}, err
+}
+
+func (r *rig) runJob(j *portJob) (int, error) {
+	j.cmd.Env = append(os.Environ(), "SOFTTY_PID="+strconv.Itoa(os.Getpid()))
+	for i, name := range r.names {
+		j.cmd.Env = append(j.cmd.Env, name.variable+"="+r.paths[i])
+	}
+	catch(r.signals, unix.SIGALRM, unix.SIGWINCH, unix.SIGTSTP, unix.SIGCONT)
+	changes := make(chan os.Signal, 1)
+	signal.Notify(changes, unix.SIGCHLD)
+	child, err := wrap.Start(context.Background(), nil, j.cmd, wrap.Config{Intercept: true, Ports: r.ports})
+	if err != nil {
+		status := startStatus(j.cmd, err)
+		if status == exitFailed {
+			err = fmt.Errorf("%w; without a command, softty %s needs no filter", err, r.name)
+		}
+		return status, err
+	}
+	ended := make(chan error, 1)
+	go func() { ended <- child.Wait() }()
+	for {
+		select {
+		case sig := <-r.signals:
+			if !r.far.takes(sig) {
+				j.passOn(sig.(unix.Signal), r.signals)
+			}
+		case <-changes:
+			j.followStop()
+		case <-r.lost:
+			r.lost, _ = nil, r.closePorts() // the same is returned at the end
+		case err := <-ended:
+			if j.cmd.ProcessState == nil {
+				return exitFailed, errors.Join(err, child.Detach())
+			}
+			wait := j.cmd.ProcessState.Sys().(syscall.WaitStatus)
+			status := shellStatus(wait)
+			r.patient = !wait.Signaled() && (status < exitSignal || !j.toldToEnd)
+			r.interrupted = wait.Signaled() && wait.Signal() == unix.SIGINT && (j.sawInterrupt || j.witness.got(unix.SIGINT))
+			return status, child.Detach()
+		}
+	}
+}
+
+// passOn sends the command a signal that softty has got, unless it has got it too.
+func (j *portJob) passOn(sig unix.Signal, waiting chan os.Signal) {
+	if sig == unix.SIGCONT {
+		j.resume()
+		return
+	}
+	j.toldToEnd = j.toldToEnd || slices.Contains(endingSignals, os.Signal(sig))
+	j.sawInterrupt = j.sawInterrupt || sig == unix.SIGINT
+	j.toldToStop = j.toldToStop || sig == unix.SIGTSTP
+	toGroup := j.witness.got(sig)
+	if toGroup { // timeout signals its child and then the group, and a process counts those as one
+		dropWaiting(waiting, sig)
+	}
+	if group, err := unix.Getpgid(j.cmd.Process.Pid); !toGroup || err == nil && group != unix.Getpgrp() {
+		_ = j.cmd.Process.Signal(sig) // it may just have exited
+	}
+	if sig == unix.SIGTSTP {
+		j.followStop()
+	}
+}
+
+func dropWaiting(waiting chan os.Signal, sig os.Signal) {
+	for range len(waiting) {
+		if other := <-waiting; other != sig {
+			select {
+			case waiting <- other:
+			default:
+			}
+		}
+	}
+}
+
+// followStop stops softty once the command has stopped, and no sooner: an editor first needs
+// its ioctls answered. Where no shell would resume softty, a command that is stopped alone
+// keeps its ports.
+func (j *portJob) followStop() {
+	switch {
+	case !isStopped(j.cmd.Process.Pid):
+		return
+	case j.toldToStop:
+		withAction(unix.SIGTSTP, defaultAction, func() { raise(unix.SIGTSTP) })
+	case leadsShellJob():
+		raise(unix.SIGSTOP)
+	default:
+		return
+	}
+	j.resume()
+}
+
+func (j *portJob) resume() {
+	if j.toldToStop = false; isStopped(j.cmd.Process.Pid) {
+		_ = j.cmd.Process.Signal(unix.SIGCONT) // it may just have been killed
+	}
+}
+
+func isStopped(child int) bool {
+	var info unix.Siginfo
+	err := unix.Waitid(unix.P_PID, child, &info, unix.WSTOPPED|unix.WNOHANG|unix.WNOWAIT, nil)
+	return err == nil && info.Signo != 0
+}
+
+// leadsShellJob reports whether softty has a process group of its own on a terminal.
+func leadsShellJob() bool {
+	fd, err := unix.Open("/dev/tty", unix.O_RDONLY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return false
+	}
+	_ = unix.Close(fd)
+	session, _ := unix.Getsid(0) // a process may ask about itself
+	return unix.Getpgrp() == unix.Getpid() && session != unix.Getpid()
+}
