@@ -37,6 +37,9 @@ const (
 	ONLRET OutputFlag = 0o40  // NL also returns the carriage
 	OFILL  OutputFlag = 0o100 // delay with fill bytes instead of time
 	OFDEL  OutputFlag = 0o200 // the fill byte is DEL instead of NUL
+
+	ONOEOT OutputFlag = 0o400000 // macOS: drop ^D
+	OXTABS OutputFlag = TAB3     // macOS's name for turning tabs into spaces
 )
 
 // Output delays give a printer time to move after a newline, carriage return, tab,
@@ -119,4 +122,7 @@ const (
 	PENDIN  LocalFlag = 0o40000  // reprint unread input at the next byte
 	IEXTEN  LocalFlag = 0o100000 // turn on extra keys, such as WERASE; each dialect has its list
 	EXTPROC LocalFlag = 0o200000 // Linux: leave editing and echo to the pty's master
+
+	ALTWERASE  LocalFlag = 0o400000  // macOS: WERASE stops where letters meet punctuation
+	NOKERNINFO LocalFlag = 0o1000000 // macOS: STATUS prints no line
 )

@@ -76,7 +76,7 @@ var modes = []mode{
 
 	output("opost", OPOST), output("olcuc", OLCUC), output("ocrnl", OCRNL),
 	output("onlcr", ONLCR), output("onocr", ONOCR), output("onlret", ONLRET),
-	output("ofill", OFILL), output("ofdel", OFDEL),
+	output("ofill", OFILL), output("ofdel", OFDEL), rare(output("onoeot", ONOEOT)),
 	delay("nl0", NL0, NLDLY), delay("nl1", NL1, NLDLY), delay("nl2", NL2, NLDLY), delay("nl3", NL3, NLDLY),
 	delay("cr0", CR0, CRDLY), delay("cr1", CR1, CRDLY), delay("cr2", CR2, CRDLY), delay("cr3", CR3, CRDLY),
 	delay("tab0", TAB0, TABDLY), delay("tab1", TAB1, TABDLY), delay("tab2", TAB2, TABDLY), delay("tab3", TAB3, TABDLY),
@@ -89,7 +89,7 @@ var modes = []mode{
 	local("echonl", ECHONL), local("noflsh", NOFLSH), local("xcase", XCASE),
 	local("tostop", TOSTOP), local("echoprt", ECHOPRT), local("echoctl", ECHOCTL),
 	local("echoke", ECHOKE), local("flusho", FLUSHO), local("extproc", EXTPROC),
-	rare(local("pendin", PENDIN)),
+	rare(local("pendin", PENDIN)), rare(local("altwerase", ALTWERASE)), rare(local("nokerninfo", NOKERNINFO)),
 }
 
 func findMode(name string) (mode, bool) {

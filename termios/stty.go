@@ -11,7 +11,8 @@ import (
 // their negations ("-echo"), combinations ("raw", "sane"), characters ("erase",
 // "^H"), "min", "time", "line", speeds, and strings from [Termios.Saved] or
 // stty -g. For the other dialects it adds dsusp, status, erase2, brk, pendin,
-// loblk, crtsxoff, nl2, nl3 and their speeds.
+// loblk, crtsxoff, nl2, nl3, altwerase, kerninfo, nokerninfo, onoeot, oxtabs and
+// their speeds.
 //
 // On an error, which names the word at fault, t is unchanged.
 func (t *Termios) Stty(words ...string) error {
@@ -177,6 +178,9 @@ var combinations = map[string]combination{
 	"pass8":   {"-parenb -istrip cs8", "parenb istrip cs7"},
 	"nl":      {"-icrnl -onlcr", "icrnl -inlcr -igncr onlcr -ocrnl -onlret"},
 	"tabs":    {"tab0", "tab3"},
+
+	"oxtabs":   {"tab3", "tab0"},
+	"kerninfo": {"-nokerninfo", "nokerninfo"},
 }
 
 func parseChar(s string) (Char, error) {

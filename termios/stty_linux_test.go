@@ -135,7 +135,7 @@ func TestSavedAndStringMatchGNU(t *testing.T) {
 
 		all, err := s.run("-a")
 		require.NoError(t, err)
-		require.Equal(t, windowSize.ReplaceAllString(all, ""), with(t, a, "-loblk -crtsxoff -pendin").String())
+		require.Equal(t, windowSize.ReplaceAllString(all, ""), with(t, a, "-loblk -crtsxoff -pendin -onoeot -altwerase -nokerninfo").String())
 
 		s.compare(linuxSettings(seed+1), saved, "-echo")
 	}
