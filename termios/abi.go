@@ -29,6 +29,7 @@ type ABI struct {
 	unchecked []Request // open to background callers, unlike in the table
 	noJobs    bool      // all are
 	noArg     []Request // take no argument, unlike in the table
+	intArg    []Request // take a pointer to an int, unlike in the table
 	ignored   []Request
 
 	unknown       syscall.Errno
@@ -64,7 +65,9 @@ func newABI(a ABI) *ABI {
 			Ignored:  slices.Contains(a.ignored, r),
 			Updates:  row.effects&updates != 0,
 		}
-		if !slices.Contains(a.noArg, r) {
+		if slices.Contains(a.intArg, r) {
+			info.Arg, info.Size = ArgIn, a.intSize
+		} else if !slices.Contains(a.noArg, r) {
 			info.Arg, info.Size = row.arg, a.size(row.layout)
 		}
 		a.infos[r] = info
@@ -94,7 +97,12 @@ func (a *ABI) size(l layout) int {
 		return 32
 	case countsLayout:
 		return 80
+	case nameLayout:
+		return 128
 	case termiosLayout:
+		if a.posix.long {
+			return longTermiosSize
+		}
 		return termiosSize
 	case termios2Layout:
 		return termiosSize + 8

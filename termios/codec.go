@@ -20,7 +20,11 @@ func (a *ABI) Encode(r Request, t Termios, arg []byte) error {
 	clear(arg)
 	switch requests[r].layout {
 	case termiosLayout:
-		a.encodeTermios(&t, arg)
+		if a.posix.long {
+			a.encodeLongTermios(&t, arg)
+		} else {
+			a.encodeTermios(&t, arg)
+		}
 	case termios2Layout:
 		a.encodeTermios(&t, arg)
 		a.order.PutUint32(arg[termiosSize:], uint32(t.inputSpeed()))
@@ -64,6 +68,9 @@ func (a *ABI) Apply(r Request, t *Termios, arg []byte) error {
 	}
 	switch requests[r].layout {
 	case termiosLayout:
+		if a.posix.long {
+			return a.applyLongTermios(t, arg)
+		}
 		a.applyTermios(t, arg)
 	case termios2Layout:
 		words := a.applyTermios(t, arg)

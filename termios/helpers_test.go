@@ -11,7 +11,7 @@ import (
 )
 
 var abis = []*termios.ABI{
-	termios.LinuxABI(), termios.HPUX9ABI(), termios.HPUX11ABI(), termios.IllumosABI(), termios.V7ABI(),
+	termios.LinuxABI(), termios.HPUX9ABI(), termios.HPUX11ABI(), termios.IllumosABI(), termios.V7ABI(), termios.MacOSABI(),
 }
 
 // with returns a changed by stty words.

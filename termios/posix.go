@@ -1,6 +1,6 @@
 package termios
 
-// termiosSize is the size of struct termios on all the systems that have one.
+// termiosSize is the size of struct termios where its flag words have 32 bits.
 const termiosSize = 36
 
 // flagWords holds four flag words in a system's own values.
@@ -14,11 +14,14 @@ var wireOrder = [...]flagWord{iflag, oflag, cflag, lflag}
 type flagMap struct {
 	same  uint32 // bits with one value on both sides
 	moved []movedFlag
+	// field lists the values of a field that does not translate bit by bit. In each
+	// direction, the first whose bits are all set applies.
+	field []movedFlag
 }
 
 type movedFlag struct{ ours, native uint32 }
 
-func moved[F ControlFlag | LocalFlag](ours F, native uint32) movedFlag {
+func moved[F InputFlag | OutputFlag | ControlFlag | LocalFlag](ours F, native uint32) movedFlag {
 	return movedFlag{uint32(ours), native}
 }
 
@@ -27,6 +30,11 @@ func (m flagMap) toNative(ours uint32) uint32 {
 	for _, f := range m.moved {
 		if ours&f.ours != 0 {
 			native |= f.native
+		}
+	}
+	for _, f := range m.field {
+		if ours&f.ours == f.ours {
+			return native | f.native
 		}
 	}
 	return native
@@ -39,14 +47,33 @@ func (m flagMap) fromNative(native uint32) uint32 {
 			ours |= f.ours
 		}
 	}
+	for _, f := range m.field {
+		if native&f.native == f.native {
+			return ours | f.ours
+		}
+	}
 	return ours
+}
+
+// set returns ours changed to what the system has made of it. A word that comes back
+// as it went stays, even if the system cannot tell it from another.
+func (m flagMap) set(ours, native uint32) uint32 {
+	meant := m.fromNative(native)
+	if meant == m.fromNative(m.toNative(ours)) {
+		return ours
+	}
+	ours &^= m.fromNative(^uint32(0))
+	for _, f := range m.field {
+		ours &^= f.ours
+	}
+	return ours | meant
 }
 
 // A posixFormat is how a system lays out termios and termio.
 type posixFormat struct {
 	flags [4]flagMap // indexed by flagWord
 
-	// speedBits and setSpeedBits convert the speeds to and from c_cflag.
+	// speedBits and setSpeedBits convert the speeds to and from c_cflag, unless long is set.
 	speedBits    func(t *Termios) uint32
 	setSpeedBits func(t *Termios, cflag uint32)
 
@@ -54,6 +81,10 @@ type posixFormat struct {
 	off        byte // _POSIX_VDISABLE
 	min, time  int  // their slots; a shorter array shares those of EOF and EOL
 	ccAt, nccs int  // the place and length of c_cc in termios
+
+	// long says that each flag word of termios has 64 bits, and so has each of two
+	// speeds after c_cc, in bits per second.
+	long bool
 
 	hasLine          bool // termios has c_line, just before c_cc
 	termioHasLine    bool // c_line in termio is stored
@@ -71,16 +102,19 @@ func (f *posixFormat) words(t *Termios) flagWords {
 	for _, w := range wireOrder {
 		words[w] = f.flags[w].toNative(*t.word(w))
 	}
-	words[cflag] |= f.speedBits(t)
+	if !f.long {
+		words[cflag] |= f.speedBits(t)
+	}
 	return words
 }
 
 func (f *posixFormat) setWords(t *Termios, words flagWords) {
 	for _, w := range wireOrder {
-		m := f.flags[w]
-		*t.word(w) = *t.word(w)&^m.fromNative(^uint32(0)) | m.fromNative(words[w])
+		*t.word(w) = f.flags[w].set(*t.word(w), words[w])
 	}
-	f.setSpeedBits(t, words[cflag])
+	if !f.long {
+		f.setSpeedBits(t, words[cflag])
+	}
 }
 
 // minTime returns the slots of MIN and TIME in an array of n characters.

@@ -43,7 +43,7 @@ const (
 	TIOCSTOP  // suspend output
 	TIOCSTART // restart output
 	TCFLSH    // flush a [Queue]
-	TIOCFLUSH // flush both queues; on illumos 1 selects input and 2 output
+	TIOCFLUSH // flush both queues; on illumos and macOS 1 selects input and 2 output
 	FIONREAD  // count the bytes that can be read
 	TIOCOUTQ  // count the bytes not yet sent
 	TIOCSTI   // inject a byte of input
@@ -99,6 +99,14 @@ const (
 	TIOCSPTLCK  // on a master: lock or unlock the slave
 	TIOCGPTLCK  // on a master: get that state
 	TIOCGPTPEER // on a master: open the slave, with the given open flags
+
+	TIOCDRAIN    // wait until output has been sent
+	TIOCIXOFF    // send STOP
+	TIOCIXON     // send START
+	TIOCSTAT     // print the line that STATUS prints
+	TIOCPTYGRANT // on a master: give the slave to the caller
+	TIOCPTYUNLK  // on a master: unlock the slave
+	TIOCPTYGNAME // on a master: get the slave's path
 )
 
 // String returns the request's name.
@@ -147,6 +155,7 @@ const (
 	uartLayout
 	rs485Layout
 	countsLayout
+	nameLayout
 
 	// From here on, each is a view of the settings.
 	termiosLayout
@@ -267,4 +276,12 @@ var requests = [...]struct {
 	TIOCSPTLCK:  {"TIOCSPTLCK", ArgIn, intLayout, 0},
 	TIOCGPTLCK:  {"TIOCGPTLCK", ArgOut, intLayout, 0},
 	TIOCGPTPEER: {"TIOCGPTPEER", ArgValue, intLayout, 0},
+
+	TIOCDRAIN:    {"TIOCDRAIN", ArgNone, noLayout, modifies | drains},
+	TIOCIXOFF:    {"TIOCIXOFF", ArgNone, noLayout, modifies},
+	TIOCIXON:     {"TIOCIXON", ArgNone, noLayout, modifies},
+	TIOCSTAT:     {"TIOCSTAT", ArgNone, noLayout, modifies},
+	TIOCPTYGRANT: {"TIOCPTYGRANT", ArgNone, noLayout, 0},
+	TIOCPTYUNLK:  {"TIOCPTYUNLK", ArgNone, noLayout, 0},
+	TIOCPTYGNAME: {"TIOCPTYGNAME", ArgOut, nameLayout, 0},
 }

@@ -25,6 +25,9 @@ var (
 		9600, 19200, 38400, 57600, 115200, 230400, 460800,
 	}
 
+	// macOSSpeeds are those that only macOS names. It has no codes.
+	macOSSpeeds = speedTable{14400, 28800}
+
 	// linuxFastSpeeds have the codes from BOTHER+1 up.
 	linuxFastSpeeds = speedTable{
 		57600, 115200, 230400, 460800, 500000, 576000, 921600, 1000000,
@@ -32,9 +35,10 @@ var (
 	}
 )
 
-// standard reports whether any dialect has a code for s.
+// standard reports whether any dialect has a name for s.
 func (s Speed) standard() bool {
-	return slices.Contains(illumosSpeeds, s) || slices.Contains(hpuxSpeeds, s) || slices.Contains(linuxFastSpeeds, s)
+	return slices.Contains(illumosSpeeds, s) || slices.Contains(hpuxSpeeds, s) || slices.Contains(linuxFastSpeeds, s) ||
+		slices.Contains(macOSSpeeds, s)
 }
 
 // code returns the code of the nearest speed. Only 0 itself becomes the code
