@@ -76,7 +76,7 @@ func (t *Terminal) Session(p *Process) (sid PID, err error) {
 //
 // It fails with EINVAL if pgid cannot be an id, ENOTTY if p is not nil and this is
 // not its controlling terminal, and EPERM if the session has no such group; but
-// see [Rules.ForegroundByPID] and [Rules.BadGroupIsEPERM].
+// see [Rules.ForegroundByPID], [Rules.BadGroupIsEPERM] and [Rules.MissingGroupIsEINVAL].
 func (t *Terminal) SetForeground(p *Process, pgid PID) error {
 	return t.withSession("TIOCSPGRP", p, func(c *control, mine bool) error {
 		owned := mine && c != nil
@@ -99,6 +99,9 @@ func (t *Terminal) SetForeground(p *Process, pgid PID) error {
 			if q := c.table.processes[pgid]; q != nil {
 				g = q.ownGroup()
 			}
+		}
+		if g == nil && t.rules.MissingGroupIsEINVAL {
+			return fmt.Errorf("there is no group %d: %w", pgid, syscall.EINVAL)
 		}
 		if g == nil || g.session != c.session {
 			return fmt.Errorf("the session has no group %d: %w", pgid, syscall.EPERM)

@@ -23,7 +23,7 @@ type chaos struct {
 const chaosIDs = 14
 
 func newChaos(r *rand.Rand) *chaos {
-	all := []Rules{Linux(), HPUX(), Illumos(), V7()}
+	all := []Rules{Linux(), HPUX(), Illumos(), V7(), MacOS()}
 	c := new(chaos)
 	for range 3 {
 		c.terms = append(c.terms, NewTerminal(all[r.IntN(len(all))], nil))

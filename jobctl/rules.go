@@ -1,6 +1,6 @@
 package jobctl
 
-// Rules are the points on which systems differ. Start from [Linux], [HPUX],
+// Rules are the points on which systems differ. Start from [Linux], [MacOS], [HPUX],
 // [Illumos] or [V7], and change what you need.
 //
 // To free a terminal is to take it from the session that owns it, so that another
@@ -17,6 +17,9 @@ type Rules struct {
 	// only the leader can give it up. Otherwise a process has it only by
 	// inheritance from the leader that acquired it, and can give it up alone.
 	SessionWide bool
+	// OpenNeverAcquires leaves TIOCSCTTY as the only way to get a controlling
+	// terminal. Otherwise a session leader gets the first free one that it opens.
+	OpenNeverAcquires bool
 	// CloseReleases frees the terminal at its last close. Under Sessionless its
 	// processes can still open it as /dev/tty, but no longer get its signals.
 	CloseReleases bool
@@ -65,6 +68,9 @@ type Rules struct {
 	// BadGroupIsEPERM fails TIOCSPGRP with EPERM, not EINVAL, for a number that
 	// cannot be a group's id.
 	BadGroupIsEPERM bool
+	// MissingGroupIsEINVAL fails TIOCSPGRP with EINVAL, not EPERM, for a group that
+	// exists in no session.
+	MissingGroupIsEINVAL bool
 	// TerminalCheckedFirst makes TIOCSPGRP report ENOTTY when both the terminal and
 	// the id are wrong. Otherwise it reports the id's error.
 	TerminalCheckedFirst bool
@@ -79,6 +85,14 @@ func Linux() Rules {
 	return Rules{
 		OrphanHangupReachesAll: true, HangupContinues: true, HangupReleases: true,
 		ForegroundByPID: true, OrphanIsENOTTY: true,
+	}
+}
+
+// MacOS returns the rules of macOS. They have not been compared with a Mac.
+func MacOS() Rules {
+	return Rules{
+		OpenNeverAcquires: true, CloseReleases: true, ExitRevokes: true, OrphanHangupReachesAll: true,
+		MissingGroupIsEINVAL: true, TerminalCheckedFirst: true,
 	}
 }
 

@@ -124,9 +124,10 @@ func (c *control) end() {
 }
 
 // Open records that p, which may be nil, has opened the terminal. Unless noctty
-// is set, it becomes p's controlling terminal if [Terminal.Acquire] would succeed.
+// is set, it becomes p's controlling terminal if [Terminal.Acquire] would succeed;
+// but see [Rules.OpenNeverAcquires].
 func (t *Terminal) Open(p *Process, noctty bool) {
-	if p != nil && !noctty {
+	if p != nil && !noctty && !t.rules.OpenNeverAcquires {
 		_ = t.Acquire(p, false) // an open succeeds either way
 	}
 }
