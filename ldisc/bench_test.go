@@ -63,6 +63,7 @@ func BenchmarkCookedInput(b *testing.B) {
 		{name: "plain", text: plainLines("\r")},
 		{name: "mixed", text: typed},
 		{name: "corrected", text: sample(8, "\r", append(words, "fiel\x7f\x7fle ")...)},
+		{name: "macos", text: typed, config: Config{Dialect: MacOS()}},
 		{name: "wide", text: typed, config: Config{Width: runewidth.StringWidth}},
 	}, func(d *Discipline, text, buf []byte) int {
 		n := d.Input(text)

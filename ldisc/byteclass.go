@@ -5,19 +5,27 @@ import (
 	"math/bits"
 )
 
-// byteSet is a set of byte values.
-type byteSet [4]uint64
+// byteSet is a set of byte values. Its words are short so that a plan needs no padding.
+type byteSet [8]uint32
 
 var (
-	allBytes     = byteSet{^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0)}
-	controlBytes = byteSet{1<<' ' - 1, 1 << (del - 64)}
+	controlBytes = byteSet{1<<' ' - 1, 0, 0, 1 << (del % 32)}
+	allBytes     = byteSet{ones, ones, ones, ones, ones, ones, ones, ones}
 )
 
-func (s *byteSet) add(c byte)      { s[c/64] |= 1 << (c % 64) }
-func (s *byteSet) has(c byte) bool { return s[c/64]&(1<<(c%64)) != 0 }
+const ones = ^uint32(0)
+
+func (s *byteSet) add(c byte)      { s[c/32] |= 1 << (c % 32) }
+func (s *byteSet) has(c byte) bool { return s[c/32]&(1<<(c%32)) != 0 }
+func (s *byteSet) addHigh()        { copy(s[4:], allBytes[4:]) }
 
 func (s *byteSet) within(t *byteSet) bool {
-	return s[0]&^t[0]|s[1]&^t[1]|s[2]&^t[2]|s[3]&^t[3] == 0
+	for i, w := range s {
+		if w&^t[i] != 0 {
+			return false
+		}
+	}
+	return true
 }
 
 func isControl(c byte) bool      { return c < ' ' || c == del }

@@ -1,14 +1,20 @@
 package ldisc
 
-import "github.com/softty/softty/termios"
+import (
+	"fmt"
+	"syscall"
+
+	"github.com/softty/softty/termios"
+)
 
 // Dialect describes one system's line discipline as data: its first settings,
 // its limits, and a switch for each point on which systems differ. Start from
-// [Linux], [HPUX9], [HPUX11], [Illumos] or [V7], each of which returns a fresh
-// copy, and change the switches you need.
+// [Linux], [MacOS], [HPUX9], [HPUX11], [Illumos] or [V7], each of which returns a
+// fresh copy, and change the switches you need.
 type Dialect struct {
-	// Name identifies the dialect to people. It changes no behaviour.
-	Name string
+	// Name identifies the dialect to people, as in "macos", and Title is how a
+	// sentence spells it, as in "macOS". They change no behaviour.
+	Name, Title string
 
 	// Initial is the settings of a new terminal, which on HP-UX have every mode
 	// off. Cooked is what a login would make of them: echo, editing and
@@ -48,7 +54,23 @@ type Dialect struct {
 	// The program then has nothing to read, so a sender that obeys waits for
 	// ever.
 	ThrottleMidLine bool
+	// FlowCharsQueue sends START and STOP behind the output that is waiting, and
+	// only under IXOFF, even for TCIOFF and TCION. STOP goes out when a byte finds
+	// the queue above HighWater, and START when a read or a flush leaves it below
+	// LowWater. It needs QuotingFirst.
+	FlowCharsQueue bool
 
+	// QuotingFirst takes keys in BSD's order: LNEXT and DISCARD in any mode, then
+	// the signal keys, then START and STOP, and then the editing keys, of which
+	// STATUS is one. IXANY acts last, with or without IXON. A quoted byte stays
+	// quoted while it is queued, and ECHONL works in any mode.
+	//
+	// Rubout must be [RuboutReprint], and neither HoldEcho nor [OverflowReplace]
+	// may be set. BackslashQuotes, LiteralNext, Reprocess and the flag IUCLC have
+	// no effect.
+	QuotingFirst bool
+	// SuspendKeepsOutput makes SUSP flush only the input.
+	SuspendKeepsOutput bool
 	// BackslashQuotes says whether a backslash before ERASE, KILL or EOF makes
 	// that key plain data, and how that looks.
 	BackslashQuotes Backslash
@@ -78,6 +100,19 @@ type Dialect struct {
 	// TypeaheadStartsLine makes unread input the start of the next line when
 	// ICANON is turned on. Otherwise it becomes a finished line.
 	TypeaheadStartsLine bool
+	// RetypeTypeahead then sets PENDIN, so that the input is typed again, with
+	// echo, at the next key, read, [Discipline.InputLen] or [Discipline.Readable].
+	// It needs QuotingFirst.
+	RetypeTypeahead bool
+	// LinesAtRead keeps EOF and DSUSP in the queue as plain bytes, and leaves it
+	// to each read to find them, and the ends of lines, by the settings of that
+	// moment. So FIONREAD counts them, a switch of mode shows them, and a read
+	// that a line fills exactly leaves its EOF for the next. It needs QuotingFirst.
+	LinesAtRead bool
+	// MinBeatsSize makes a read wait for MIN bytes even if it has asked for fewer.
+	// It takes none until then, and follows changes of the settings meanwhile.
+	// When TIME is 0, [Discipline.InputLen] is 0 below MIN.
+	MinBeatsSize bool
 	// Nonblock says when [Discipline.Read] fails with EAGAIN while ICANON is
 	// off.
 	Nonblock Nonblock
@@ -101,6 +136,9 @@ type Dialect struct {
 	EchoNLAsControl bool
 	// EchoSignals echoes INTR, QUIT and SUSP, so that the user sees "^C".
 	EchoSignals bool
+	// EchoEOF echoes EOF, and then backs over it, so that the user sees "^D" until
+	// output covers it. It has effect only under QuotingFirst.
+	EchoEOF bool
 	// HoldEcho keeps echo out of the output queue while output is stopped. Such
 	// echo survives a flush of output, and is processed under the settings in
 	// force when output restarts.
@@ -124,6 +162,12 @@ type Dialect struct {
 	SignalResumes bool
 	// FlushResumes restarts output when the program flushes it.
 	FlushResumes bool
+	// NoLookahead makes [Discipline.Lookahead] do nothing, so that START and STOP
+	// wait for room like any other key.
+	NoLookahead bool
+	// UnreadIsUnsent lets STOP hold, and a flush discard, all the output that
+	// [Discipline.ReadOutput] has not taken. See [Discipline.SetSerial].
+	UnreadIsUnsent bool
 
 	// Faults says what becomes of breaks and damaged bytes.
 	Faults Faults
@@ -140,9 +184,14 @@ type Dialect struct {
 	// output modes. It then drops the CR that ONLCR adds, and spares a CR that
 	// OCRNL has turned into NL.
 	ONOCRLast bool
+	// OCRNLFirst spares such a CR too, and leaves the one that ONLCR adds alone.
+	OCRNLFirst bool
 	// NLReturns assumes that NL takes the cursor to column 0, as if ONLRET were
 	// always set. The column decides tab stops and some delays.
 	NLReturns bool
+	// ByteColumns counts a column for each byte from 0x80 up, even under IUTF8.
+	// [Config.Width] overrides it.
+	ByteColumns bool
 	// DropEOT removes ^D from output under OPOST, because it made some
 	// terminals hang up.
 	DropEOT bool
@@ -165,142 +214,15 @@ type Features struct {
 	Backslash bool
 }
 
-// Overflow says what happens to a byte that arrives when the unfinished line or
-// the input queue is full. Only [Discipline.InputLossy] and
-// [Discipline.InputFault] can overfill the queue, because [Discipline.Input]
-// stops short.
-//
-// Under OverflowDiscard and OverflowRestart, the IMAXBEL flag takes precedence
-// where the dialect has it: nothing queued is lost, the new byte is dropped,
-// and the bell rings.
-type Overflow uint8
-
-const (
-	// OverflowReplace drops what is typed past the end of a full line, but lets
-	// the user edit the line and finish it. A full queue drops the new byte.
-	OverflowReplace Overflow = iota
-	// OverflowDiscard throws away the full line, or the whole of a full queue,
-	// and the new byte too.
-	OverflowDiscard
-	// OverflowRestart throws away the same, but keeps the new byte as the start
-	// of what follows. The unfinished line does not count towards MaxInput.
-	OverflowRestart
-)
-
-// Backslash says how a backslash quotes ERASE, KILL and EOF. A quoted key loses
-// its meaning: the program reads it in place of the backslash.
-type Backslash uint8
-
-const (
-	// BackslashPlain quotes nothing: a backslash is an ordinary byte.
-	BackslashPlain Backslash = iota
-	// BackslashTyped quotes the key typed just after it. Both stay on the
-	// screen.
-	BackslashTyped
-	// BackslashRubbed quotes the key typed just after it, and is then erased
-	// from the screen.
-	BackslashRubbed
-	// BackslashLast quotes whenever it is the last byte of the line, even if
-	// erasing made it so. A quoted EOF still finishes the line, and the program
-	// reads both bytes.
-	BackslashLast
-)
-
-// LiteralNext says when LNEXT, which makes the next key plain data, works and
-// what the user sees of it.
-type LiteralNext uint8
-
-const (
-	// LiteralCaret works only under ICANON. Under ECHOCTL it shows a "^", which
-	// the next key overwrites.
-	LiteralCaret LiteralNext = iota
-	// LiteralSilent works only under ICANON, and shows nothing.
-	LiteralSilent
-	// LiteralAnyMode works without ICANON too, and shows the "^" whenever ECHO
-	// is set. An NL after it still finishes the line.
-	LiteralAnyMode
-)
-
-// WordRule says what WERASE takes for a word. It erases the last word of the
-// line, and whatever follows that word.
-type WordRule uint8
-
-const (
-	// WordAlphanumeric is a run of letters, digits and underscores.
-	WordAlphanumeric WordRule = iota
-	// WordNonBlank is a run of anything but SP and TAB.
-	WordNonBlank
-)
-
-// Rubout says what the user sees when ERASE, WERASE or KILL removes text. To
-// rub out a column is to send backspace, space, backspace; ECHOE asks for that.
-type Rubout uint8
-
-const (
-	// RuboutColumns rubs out the columns that each character took, and backs
-	// over a tab.
-	RuboutColumns Rubout = iota
-	// RuboutReprint does the same, unless the program has written since the
-	// character was typed. It then shows the line again on a new row.
-	RuboutReprint
-	// RuboutKeys rubs out one column for each character, even a tab, and two
-	// for a control byte shown as ^X.
-	RuboutKeys
-	// RuboutNever leaves the text on the screen, as on paper. It echoes the
-	// editing key itself, and starts a new row after KILL.
-	RuboutNever
-)
-
-// Nonblock says when [Discipline.Read] fails with EAGAIN while ICANON is off.
-type Nonblock uint8
-
-const (
-	// NonblockEmpty fails when there is no input. If MIN and TIME are both 0,
-	// the read returns io.EOF instead, where a kernel returns 0.
-	NonblockEmpty Nonblock = iota
-	// NonblockNeverZero fails when there is no input, whatever MIN and TIME
-	// are.
-	NonblockNeverZero
-	// NonblockBelowMin is like NonblockEmpty, but when TIME is 0 it also fails
-	// until MIN bytes have arrived.
-	NonblockBelowMin
-)
-
-// Faults says what [Discipline.InputFault] makes of breaks and damaged bytes.
-// With no switch set, the input flags decide, as POSIX describes.
-type Faults struct {
-	// AsKeys takes a break or a framing error for a press of DEL, or of NUL
-	// when neither ICANON nor ISIG is set. It drops a byte with a parity error.
-	AsKeys bool
-	// ZeroIsBreak takes a zero byte with a parity error for a break. With a
-	// framing error it always is one.
-	ZeroIsBreak bool
-	// FramingNeedsINPCK takes a byte with a framing error for a good one while
-	// INPCK is off.
-	FramingNeedsINPCK bool
-	// BreakObeysNOFLSH keeps the queues when a break raises SIGINT (BRKINT) and
-	// NOFLSH is set. Otherwise such a break always flushes them.
-	BreakObeysNOFLSH bool
-	// DoubleUnderIGNPAR matters under PARMRK, which marks a damaged byte with
-	// 0xff and therefore delivers a real 0xff twice. It does so even when
-	// IGNPAR is set.
-	DoubleUnderIGNPAR bool
-	// Resumes makes a fault count as a key for IXANY, and so restart stopped
-	// output, if the program gets bytes for it. A break that raises SIGINT then
-	// leaves output stopped.
-	Resumes bool
+// check reports switches that cannot work together.
+func (dl *Dialect) check() error {
+	switch {
+	case dl.MaxInput < 4 || dl.MaxInput > MaxLine:
+		return fmt.Errorf("input limit %d is not between 4 and %d (16 MiB): %w", dl.MaxInput, MaxLine, syscall.EINVAL)
+	case !dl.QuotingFirst && (dl.LinesAtRead || dl.RetypeTypeahead || dl.FlowCharsQueue):
+		return fmt.Errorf("LinesAtRead, RetypeTypeahead and FlowCharsQueue need QuotingFirst: %w", syscall.EINVAL)
+	case dl.QuotingFirst && (dl.Rubout != RuboutReprint || dl.Overflow == OverflowReplace || dl.HoldEcho):
+		return fmt.Errorf("QuotingFirst needs RuboutReprint, and rules out OverflowReplace and HoldEcho: %w", syscall.EINVAL)
+	}
+	return nil
 }
-
-// Case says how the XCASE flag serves a terminal that has only capitals. Such a
-// terminal writes what it lacks as a pair that starts with a backslash: \A for
-// a real capital, and \' \! \^ \( \) for ` | ~ { }.
-type Case uint8
-
-const (
-	// CaseEscaped uses the pairs in input and output, but only under ICANON. A
-	// backslash itself is written twice.
-	CaseEscaped Case = iota
-	// CasePunctuation writes only the five pairs for punctuation on output, and
-	// does so without ICANON too. Capitals and backslashes go out as they are.
-	CasePunctuation
-)

@@ -4,7 +4,7 @@ import "github.com/softty/softty/internal/base/names"
 
 // String returns the name of the constant.
 func (o Overflow) String() string {
-	return names.Constant("Overflow", o, "OverflowReplace", "OverflowDiscard", "OverflowRestart")
+	return names.Constant("Overflow", o, "OverflowReplace", "OverflowDiscard", "OverflowRestart", "OverflowRefuse")
 }
 
 // String returns the name of the constant.
@@ -29,7 +29,7 @@ func (r Rubout) String() string {
 
 // String returns the name of the constant.
 func (n Nonblock) String() string {
-	return names.Constant("Nonblock", n, "NonblockEmpty", "NonblockNeverZero", "NonblockBelowMin")
+	return names.Constant("Nonblock", n, "NonblockEmpty", "NonblockNeverZero", "NonblockBelowMin", "NonblockUnlessMinZero")
 }
 
 // String returns the name of the constant.

@@ -9,13 +9,14 @@ type charSet = [termios.NumChars]bool
 func Linux() *Dialect {
 	return &Dialect{
 		Name:    "linux",
+		Title:   "Linux",
 		Initial: termios.Default(),
 		Cooked:  termios.Default(),
 		Lacks: Features{
 			Iflag: termios.IMAXBEL,
-			Oflag: termios.OFILL | termios.OFDEL,
+			Oflag: termios.OFILL | termios.OFDEL | termios.ONOEOT,
 			Cflag: termios.CRTSXOFF,
-			Lflag: termios.XCASE | termios.FLUSHO | termios.PENDIN,
+			Lflag: termios.XCASE | termios.FLUSHO | termios.PENDIN | laterLocalModes,
 			Chars: charSet{
 				termios.VSWTCH: true, termios.VDSUSP: true, termios.VDISCARD: true,
 				termios.VSTATUS: true, termios.VERASE2: true,
@@ -45,6 +46,62 @@ func Linux() *Dialect {
 	}
 }
 
+// MacOS returns the dialect of macOS 15, with the settings of a new pty. It
+// follows recordings of Apple's driver on a simulated kernel, and has not been
+// compared with a Mac.
+func MacOS() *Dialect {
+	initial := termios.Default()
+	initial.Iflag |= termios.BRKINT | termios.IMAXBEL | termios.IXANY
+	initial.Cflag |= termios.HUPCL
+	initial.Lflag &^= termios.ECHOK
+	initial.Ospeed = 9600
+	initial.Cc[termios.VDSUSP], initial.Cc[termios.VSTATUS] = 0x19, 0x14
+
+	return &Dialect{
+		Name:    "macos",
+		Title:   "macOS",
+		Initial: initial,
+		Cooked:  initial,
+		Lacks: Features{
+			Iflag: termios.IUCLC,
+			Oflag: termios.OLCUC | termios.ONLRET | termios.OFILL | termios.OFDEL | delayModes&^termios.OXTABS,
+			Lflag: termios.XCASE | termios.EXTPROC,
+			Chars: charSet{termios.VSWTCH: true, termios.VERASE2: true},
+		},
+		Extended: Features{
+			Chars: charSet{
+				termios.VEOL2: true, termios.VWERASE: true, termios.VLNEXT: true, termios.VREPRINT: true,
+				termios.VDISCARD: true, termios.VDSUSP: true, termios.VSTATUS: true,
+			},
+		},
+		DisableByte: 0xff,
+		MaxCanon:    1024, MaxInput: 1024, HighWater: 509, LowWater: 449,
+
+		Overflow:            OverflowRefuse,
+		FlowCharsQueue:      true,
+		QuotingFirst:        true,
+		SuspendKeepsOutput:  true,
+		WordRule:            WordNonBlank,
+		Rubout:              RuboutReprint,
+		ReprintUnread:       true,
+		TypeaheadStartsLine: true,
+		RetypeTypeahead:     true,
+		LinesAtRead:         true,
+		MinBeatsSize:        true,
+		Nonblock:            NonblockUnlessMinZero,
+		EchoSignals:         true,
+		EchoEOF:             true,
+		FlowToggles:         true,
+		FlushResumes:        true,
+		NoLookahead:         true,
+		UnreadIsUnsent:      true,
+		Faults:              Faults{DoubleUnderIGNPAR: true},
+		OCRNLFirst:          true,
+		NLReturns:           true,
+		ByteColumns:         true,
+	}
+}
+
 // HPUX11 returns the dialect of HP-UX 11i v3, as its termio(7) manual describes
 // it. It starts with every mode off; pass its Cooked as [Config.Attr] for echo
 // and editing, with # to erase, @ to kill and DEL to interrupt.
@@ -65,10 +122,12 @@ func HPUX11() *Dialect {
 
 	return &Dialect{
 		Name:    "hpux11",
+		Title:   "HP-UX 11i",
 		Initial: initial,
 		Cooked:  cooked,
 		Lacks: Features{
-			Lflag: termios.EXTPROC,
+			Oflag: termios.ONOEOT,
+			Lflag: termios.EXTPROC | laterLocalModes,
 			Chars: charSet{
 				termios.VSWTCH: true, termios.VREPRINT: true, termios.VDISCARD: true,
 				termios.VSTATUS: true, termios.VERASE2: true,
@@ -100,7 +159,7 @@ func HPUX11() *Dialect {
 // WERASE and ECHOCTL.
 func HPUX9() *Dialect {
 	d := HPUX11()
-	d.Name = "hpux9"
+	d.Name, d.Title = "hpux9", "HP-UX 9"
 	d.Lacks.Iflag |= termios.IMAXBEL
 	d.Lacks.Lflag |= bsdLocalModes
 	for _, c := range []termios.CharIndex{termios.VEOL2, termios.VWERASE, termios.VLNEXT} {
@@ -123,9 +182,10 @@ func Illumos() *Dialect {
 
 	return &Dialect{
 		Name:    "illumos",
+		Title:   "illumos",
 		Initial: initial,
 		Cooked:  initial,
-		Lacks:   Features{Lflag: termios.EXTPROC},
+		Lacks:   Features{Oflag: termios.ONOEOT, Lflag: termios.EXTPROC | laterLocalModes},
 		Extended: Features{
 			Iflag: termios.IXANY,
 			Lflag: bsdLocalModes | termios.TOSTOP,
@@ -171,12 +231,13 @@ func V7() *Dialect {
 	}
 	d := &Dialect{
 		Name:    "v7",
+		Title:   "V7",
 		Initial: initial,
 		Cooked:  initial,
 		Lacks: Features{
 			Iflag: termios.IGNBRK | termios.BRKINT | termios.IGNPAR | termios.PARMRK |
 				termios.INLCR | termios.IGNCR | termios.IMAXBEL | termios.IUTF8,
-			Oflag: termios.OCRNL | termios.ONOCR | termios.ONLRET | termios.OFILL | termios.OFDEL,
+			Oflag: termios.OCRNL | termios.ONOCR | termios.ONLRET | termios.OFILL | termios.OFDEL | termios.ONOEOT,
 			Cflag: termios.CRTSXOFF,
 			Lflag: ^(termios.ISIG | termios.ICANON | termios.ECHO | termios.XCASE),
 		},
@@ -206,6 +267,9 @@ func V7() *Dialect {
 
 // bsdLocalModes are the local modes that System V took from BSD.
 const bsdLocalModes = termios.ECHOCTL | termios.ECHOPRT | termios.ECHOKE | termios.FLUSHO | termios.PENDIN
+
+// laterLocalModes are those that it did not take.
+const laterLocalModes = termios.ALTWERASE | termios.NOKERNINFO
 
 // teletypeChars returns the special characters of V7 and System V.
 func teletypeChars() (cc [termios.NumChars]termios.Char) {

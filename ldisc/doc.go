@@ -54,7 +54,7 @@
 //     poll, use [Discipline.Readable] and [Discipline.Writable].
 //   - For tcflush and tcflow, use [Discipline.Flush] and [Discipline.Flow].
 //   - To erase Chinese characters and emoji properly, set Width in the [Config].
-//   - To behave as HP-UX, illumos or Seventh Edition Unix, choose a [Dialect].
+//   - To behave as macOS, HP-UX, illumos or Seventh Edition Unix, choose a [Dialect].
 //   - To model a serial port, see [Discipline.SetSerial], [Discipline.Transmit],
 //     [Discipline.InputLossy] and [Discipline.InputFault].
 //   - To learn where a byte went, set Trace in the [Config], or ask

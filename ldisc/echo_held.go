@@ -59,13 +59,13 @@ func (h *heldEcho) reset() {
 // beginEcho decides whether the echo of a batch must be held.
 func (d *Discipline) beginEcho(batch []byte) {
 	d.held.active = d.dialect.HoldEcho &&
-		(d.plan.plainOnly || d.flow.stopped || d.held.waiting() || d.mayInterrupt(batch))
+		(d.plan.plainOnly || d.flow.stopped || d.held.waiting() || len(batch) > 1 && d.mayInterrupt(batch))
 }
 
-// mayInterrupt reports whether a batch could stop or flush its own echo.
+// mayInterrupt reports whether a batch of several keys could stop or flush its own echo.
 func (d *Discipline) mayInterrupt(batch []byte) bool {
 	switch {
-	case !d.lflag(termios.ECHO | termios.ECHONL), len(batch) == 1:
+	case !d.lflag(termios.ECHO | termios.ECHONL):
 		return false
 	case d.plan.scan == scanTable && d.plan.special.has(0x80):
 		return true // bytes may be mapped into special characters

@@ -88,15 +88,17 @@ func (d *Discipline) replayRange(at position, from, to int) position {
 			at.column += at.meter.rest(line[:from], d.wide.width)
 		}
 		for ; from < to && isControl(line[from]); from++ {
-			d.replayControl(&at, line[from])
+			d.replayControl(&at, line[from], from)
 		}
 		at.meter = meterAt(from)
 	}
 	return at
 }
 
-func (d *Discipline) replayControl(at *position, c byte) {
+func (d *Discipline) replayControl(at *position, c byte, index int) {
 	switch {
+	case d.dialect.QuotingFirst && d.keyShowsCaret(d.unfinishedKey(index)):
+		at.column += 2
 	case c == '\t':
 		at.column, at.tabbed = at.column|7+1, true
 	case d.showsCaret(c):
@@ -104,7 +106,7 @@ func (d *Discipline) replayControl(at *position, c byte) {
 	case d.dialect.Rubout != RuboutReprint:
 	case c == '\b':
 		at.column = max(0, at.column-1)
-	case c == '\r':
+	case c == '\r', c == '\n' && d.dialect.NLReturns:
 		at.column = 0
 	}
 }

@@ -21,11 +21,13 @@ const (
 	InputFlushed                   // unread input was discarded
 	OutputFlushed                  // unsent output was discarded
 	AttrChanged                    // a key changed the settings, by setting or clearing FLUSHO or PENDIN
+	StatusWanted                   // STATUS asks for a line about the foreground job: pass one to Write, or do nothing
 )
 
 var eventNames = [...]string{
 	Interrupt: "interrupt", Quit: "quit", Suspend: "suspend", Status: "status",
 	InputFlushed: "input flushed", OutputFlushed: "output flushed", AttrChanged: "settings changed",
+	StatusWanted: "status wanted",
 }
 
 // String names the event.

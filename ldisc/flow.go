@@ -43,12 +43,14 @@ func (d *Discipline) Flow(action termios.Flow) {
 		if f.locked || !d.dialect.FlowLocks {
 			f.stopped, f.locked = false, false
 		}
-	case termios.TCIOFF:
-		f.inputOff = true
-		d.sendFlowChar(termios.VSTOP)
-	case termios.TCION:
-		f.inputOff = false
-		d.sendFlowChar(termios.VSTART)
+	case termios.TCIOFF, termios.TCION:
+		stop := action == termios.TCIOFF
+		if d.dialect.FlowCharsQueue {
+			d.queueFlowChar(stop)
+		} else {
+			f.inputOff = stop
+			d.sendFlowChar(stop)
+		}
 	}
 	d.send()
 }
@@ -114,22 +116,47 @@ func (d *Discipline) throttle() {
 	case n > dl.HighWater+d.maxInput-dl.MaxInput:
 		f.throttled = true
 	}
-	if stop := f.throttled && d.iflag(termios.IXOFF); stop != f.stopSent {
-		f.stopSent = stop
-		if stop {
-			d.sendFlowChar(termios.VSTOP)
-		} else if !f.inputOff {
-			d.sendFlowChar(termios.VSTART)
+	if stop := f.throttled && d.iflag(termios.IXOFF); stop != f.stopSent && !dl.FlowCharsQueue {
+		if f.stopSent = stop; stop || !f.inputOff {
+			d.sendFlowChar(stop)
 		}
 	}
 }
 
-func (d *Discipline) sendFlowChar(i termios.CharIndex) {
-	c := d.acting.Cc[i]
+// holdSender is for each byte that arrives, under FlowCharsQueue.
+func (d *Discipline) holdSender() {
+	dl := d.dialect
+	if dl.FlowCharsQueue && !d.flow.stopSent && d.in.Len() > dl.HighWater+d.maxInput-dl.MaxInput &&
+		(d.available() > 0 || dl.ThrottleMidLine) {
+		d.queueFlowChar(true)
+	}
+}
+
+// releaseSender is for each read and flush of input, under FlowCharsQueue.
+func (d *Discipline) releaseSender() {
+	if d.flow.stopSent && d.dialect.FlowCharsQueue && d.in.Len() < d.dialect.LowWater {
+		d.queueFlowChar(false)
+	}
+}
+
+func (d *Discipline) queueFlowChar(stop bool) {
+	if d.iflag(termios.IXOFF) {
+		d.flow.stopSent = stop
+		d.sendFlowChar(stop)
+	}
+}
+
+func (d *Discipline) sendFlowChar(stop bool) {
+	c := d.acting.Cc[termios.VSTART]
+	if stop {
+		c = d.acting.Cc[termios.VSTOP]
+	}
 	switch {
 	case c == termios.Disabled:
 	case d.EchoRoom() == 0:
 		d.dropped.Echo++
+	case d.dialect.FlowCharsQueue:
+		d.out.Push(byte(c))
 	default:
 		d.out.sendFirst(byte(c))
 	}

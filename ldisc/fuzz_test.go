@@ -14,7 +14,7 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-var allDialects = []func() *Dialect{Linux, HPUX9, HPUX11, Illumos, V7}
+var allDialects = []func() *Dialect{Linux, HPUX9, HPUX11, Illumos, V7, MacOS}
 
 // script turns fuzz input into settings, keys and calls.
 type script struct{ data []byte }
@@ -60,9 +60,9 @@ func (s *script) change(a *termios.Termios) {
 	case 0, 1:
 		a.Iflag ^= 1 << (bit % 15)
 	case 2:
-		a.Oflag ^= 1 << (bit % 17)
+		a.Oflag ^= 1 << (bit % 18)
 	case 3, 4:
-		a.Lflag ^= 1 << (bit % 17)
+		a.Lflag ^= 1 << (bit % 19)
 	case 5:
 		a.Cc[int(bit)%termios.NumChars] = termios.Char(s.key())
 	case 6:
@@ -92,6 +92,7 @@ func newForTest(t *testing.T, c Config, plain bool) *Discipline {
 	d, err := New(c)
 	require.NoError(t, err)
 	d.plan.plainOnly = plain
+	d.makePlan()
 	return d
 }
 
@@ -216,10 +217,11 @@ func TestPastesMatchPlain(t *testing.T) {
 		"a", "word ", "a longer piece of text ", "é", "漢", "\u0301", "\u0600", "\xff", "\x80",
 		"\t", "\t", "\r", "\n", "\x1b[1m", "\x00", "\x01", "\b", "\x0e", "\x1f", "\x7f", "\t\x7f", "\x17", "\x04", "\x16",
 	}
-	modes := []string{"", "", "iutf8", "iutf8", "tab3", "-echoctl", "-icrnl", "inlcr", "igncr", "eol ^A", "eol ^I", "-iexten tab0", "-onlcr"}
-	for seed := range uint64(300) {
+	modes := []string{"", "", "iutf8", "iutf8", "tab3", "-echoctl", "-icrnl", "inlcr", "igncr", "eol ^A", "eol ^I", "-iexten tab0", "-onlcr",
+		"onoeot", "-icanon", "-icanon -echo echonl", "ixoff"}
+	for seed := range uint64(420) {
 		random := rand.New(rand.NewPCG(seed, 14))
-		dialect := []func() *Dialect{Linux, Linux, HPUX11, Illumos}[seed%4]()
+		dialect := []func() *Dialect{Linux, Linux, Linux, HPUX11, Illumos, MacOS, MacOS}[seed%7]()
 		dialect.Lacks.Backslash = true
 		c := Config{Dialect: dialect, Attr: &dialect.Cooked, MaxCanon: []int{0, 40, 20_000}[seed%3]}
 		if seed%5 == 0 {

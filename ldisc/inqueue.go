@@ -2,6 +2,7 @@ package ldisc
 
 import (
 	"encoding/binary"
+	"sort"
 
 	"github.com/softty/softty/internal/base/queue"
 )
@@ -32,6 +33,7 @@ const (
 	markDelimiter markKind = iota // the last byte of a line
 	markEOF                       // the same, but never delivered
 	markSuspend                   // DSUSP: raises a signal when read, and is never delivered
+	markQuoted                    // data that no later look may take for a key: see Dialect.QuotingFirst
 )
 
 const markSize = 4
@@ -49,6 +51,36 @@ func (q *inputQueue) markAt(i int) (int, markKind) {
 	return int((m - q.base<<2) >> 2), markKind(m & 3)
 }
 
+// marksBefore counts the marks on the first n bytes.
+func (q *inputQueue) marksBefore(n int) int {
+	return sort.Search(q.markCount(), func(i int) bool {
+		at, _ := q.markAt(i)
+		return at >= n
+	})
+}
+
+// nextStop returns the first mark, from mark i on, at which a read of the first end
+// bytes must stop.
+func (q *inputQueue) nextStop(i, end int) (at int, kind markKind, ok bool) {
+	for ; i < q.markCount(); i++ {
+		if at, kind = q.markAt(i); kind != markQuoted {
+			return at, kind, at < end
+		}
+	}
+	return 0, 0, false
+}
+
+// keyAt returns the byte at that index, and whether it is quoted.
+func (q *inputQueue) keyAt(index int) key {
+	k := key(q.Bytes()[index])
+	if i := q.marksBefore(index); i < q.markCount() {
+		if at, kind := q.markAt(i); at == index && kind == markQuoted {
+			k |= quotedBit
+		}
+	}
+	return k
+}
+
 // startsWith reports whether the oldest byte has a mark of that kind.
 func (q *inputQueue) startsWith(k markKind) bool {
 	if q.markCount() == 0 {
@@ -59,16 +91,22 @@ func (q *inputQueue) startsWith(k markKind) bool {
 }
 
 // mark marks the newest byte.
-func (q *inputQueue) mark(k markKind) {
-	position := q.base + uint32(q.Len()-1)
+func (q *inputQueue) mark(k markKind) { q.markIndex(q.Len()-1, k) }
+
+// markIndex marks a byte that no marked one follows.
+func (q *inputQueue) markIndex(index int, k markKind) {
+	position := q.base + uint32(index)
 	binary.LittleEndian.PutUint32(q.marks.Extend(markSize), position<<2|uint32(k))
 }
 
 // finish makes the newest byte the end of a line.
 func (q *inputQueue) finish(k markKind) {
 	q.mark(k)
-	q.finished, q.started, q.layout = q.Len(), false, nil
+	q.finishUnmarked()
 }
+
+// finishUnmarked lets readers have all that is queued.
+func (q *inputQueue) finishUnmarked() { q.finished, q.started, q.layout = q.Len(), false, nil }
 
 // appendLines adds whole lines, with NL in place of the byte at each of ends.
 func (q *inputQueue) appendLines(text []byte, ends []uint16) {
@@ -79,13 +117,13 @@ func (q *inputQueue) appendLines(text []byte, ends []uint16) {
 		stored[end] = '\n'
 		binary.LittleEndian.PutUint32(marks[i*markSize:], (first+uint32(end))<<2|uint32(markDelimiter))
 	}
-	q.finished, q.started, q.layout = q.Len(), false, nil
+	q.finishUnmarked()
 }
 
 // takeLine moves the oldest line into p, if it fits and has only its delimiter's
 // mark. It returns the number of bytes, or 0.
 func (q *inputQueue) takeLine(p []byte) int {
-	if q.finished == 0 {
+	if q.marks.Len() == 0 {
 		return 0
 	}
 	at, kind := q.markAt(0)
@@ -134,7 +172,7 @@ func (q *inputQueue) advance(n int) {
 func (q *inputQueue) undelivered(n int) int {
 	count := 0
 	for i := range q.markCount() {
-		if at, kind := q.markAt(i); at < n && kind != markDelimiter {
+		if at, kind := q.markAt(i); at < n && (kind == markEOF || kind == markSuspend) {
 			count++
 		}
 	}

@@ -63,13 +63,14 @@ type Discipline struct {
 	acting termios.Termios // the same, without what the dialect lacks or IEXTEN gates
 	plan   plan            // derived from acting
 
-	maxCanon, maxInput int
-
-	in             inputQueue
-	cleanEcho      int  // bytes of the unfinished line echoed since the program last wrote
 	quoteNext      bool // LNEXT was the last byte
 	afterBackslash bool // a backslash was the last byte stored
 	printingErased bool // ECHOPRT has opened a run with a backslash
+
+	maxCanon, maxInput int
+
+	in        inputQueue
+	cleanEcho int // bytes of the unfinished line echoed since the program last wrote
 
 	out         outputQueue
 	held        heldEcho
@@ -85,8 +86,8 @@ type Discipline struct {
 var linux = Linux()
 
 // New returns a Discipline with empty queues. It fails if the limit on a line
-// or on the input queue is out of range, with an error that matches
-// syscall.EINVAL.
+// or on the input queue is out of range, or if the dialect's switches cannot work
+// together, with an error that matches syscall.EINVAL.
 func New(c Config) (*Discipline, error) {
 	if c.Dialect == nil {
 		c.Dialect = linux
@@ -97,8 +98,8 @@ func New(c Config) (*Discipline, error) {
 	if c.MaxCanon < 2 || c.MaxCanon > MaxLine {
 		return nil, fmt.Errorf("line limit %d is not between 2 and %d (16 MiB): %w", c.MaxCanon, MaxLine, syscall.EINVAL)
 	}
-	if n := c.Dialect.MaxInput; n < 4 || n > MaxLine {
-		return nil, fmt.Errorf("input limit %d is not between 4 and %d (16 MiB): %w", n, MaxLine, syscall.EINVAL)
+	if err := c.Dialect.check(); err != nil {
+		return nil, err
 	}
 	d := &Discipline{
 		dialect:  c.Dialect,
@@ -143,7 +144,13 @@ func (d *Discipline) Dropped() Dropped { return d.dropped }
 // Flush discards unread input, unsent output, or both, as tcflush does.
 // [Discipline.SetSerial] explains when output counts as sent.
 func (d *Discipline) Flush(q termios.Queue) {
-	if q == termios.TCIFLUSH || q == termios.TCIOFLUSH {
+	d.flush(q)
+	d.settle()
+}
+
+func (d *Discipline) flush(q termios.Queue) {
+	input := q == termios.TCIFLUSH || q == termios.TCIOFLUSH
+	if input {
 		d.flushInput()
 	}
 	if q == termios.TCOFLUSH || q == termios.TCIOFLUSH {
@@ -152,7 +159,9 @@ func (d *Discipline) Flush(q termios.Queue) {
 			d.startOutput()
 		}
 	}
-	d.settle()
+	if input {
+		d.releaseSender() // last, or the flush would take its START
+	}
 }
 
 // Hangup discards all that a terminal's last user has left: both queues, as
@@ -167,6 +176,7 @@ func (d *Discipline) Hangup() {
 func (d *Discipline) flushInput() {
 	d.dropped.Flushed += uint64(d.in.Len())
 	d.clearInput()
+	d.quoteNext = d.quoteNext && !d.dialect.QuotingFirst
 	d.forgetAhead()
 	d.emit(InputFlushed)
 }
@@ -178,6 +188,7 @@ func (d *Discipline) clearInput() {
 }
 
 func (d *Discipline) flushOutput() {
+	d.unsend()
 	d.dropped.Flushed += uint64(d.out.unsent())
 	d.out.flush()
 	d.emit(OutputFlushed)

@@ -152,7 +152,7 @@ func TestTraceSeesEveryKey(t *testing.T) {
 func TestSwitchesPrintTheirNames(t *testing.T) {
 	for want, value := range map[string]fmt.Stringer{
 		"OverflowReplace": OverflowReplace, "OverflowDiscard": OverflowDiscard, "OverflowRestart": OverflowRestart,
-		"Overflow(3)":    Overflow(3),
+		"OverflowRefuse": OverflowRefuse, "Overflow(4)": Overflow(4),
 		"BackslashPlain": BackslashPlain, "BackslashTyped": BackslashTyped, "BackslashRubbed": BackslashRubbed, "BackslashLast": BackslashLast,
 		"Backslash(4)": Backslash(4),
 		"LiteralCaret": LiteralCaret, "LiteralSilent": LiteralSilent, "LiteralAnyMode": LiteralAnyMode,
@@ -162,7 +162,7 @@ func TestSwitchesPrintTheirNames(t *testing.T) {
 		"RuboutColumns": RuboutColumns, "RuboutReprint": RuboutReprint, "RuboutKeys": RuboutKeys, "RuboutNever": RuboutNever,
 		"Rubout(4)":     Rubout(4),
 		"NonblockEmpty": NonblockEmpty, "NonblockNeverZero": NonblockNeverZero, "NonblockBelowMin": NonblockBelowMin,
-		"Nonblock(3)": Nonblock(3),
+		"NonblockUnlessMinZero": NonblockUnlessMinZero, "Nonblock(4)": Nonblock(4),
 		"CaseEscaped": CaseEscaped, "CasePunctuation": CasePunctuation,
 		"Case(2)": Case(2),
 	} {

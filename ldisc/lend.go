@@ -1,8 +1,6 @@
 package ldisc
 
 import (
-	"sort"
-
 	"github.com/softty/softty/internal/base/loan"
 	"github.com/softty/softty/termios"
 )
@@ -29,19 +27,15 @@ func (l lender) WriteProcessed(p []byte, skipped termios.OutputFlag) int {
 }
 
 func (l lender) Unlent() (loan.Piece, bool) {
+	l.d.retypeUnread() // nothing tells us when the borrower's program reads
 	q := &l.d.in
 	lent, end := l.Lent(), l.d.available()
 	if lent >= end {
 		return loan.Piece{}, false
 	}
-	next := sort.Search(q.markCount(), func(i int) bool {
-		at, _ := q.markAt(i)
-		return at >= lent
-	})
-	if next == q.markCount() {
+	switch at, kind, marked := q.nextStop(q.marksBefore(lent), end); {
+	case !marked:
 		return loan.Piece{Data: q.Bytes()[lent:end]}, true
-	}
-	switch at, kind := q.markAt(next); {
 	case kind == markDelimiter:
 		return loan.Piece{Data: q.Bytes()[lent : at+1], End: loan.Delimiter}, true
 	case kind == markEOF:
@@ -60,9 +54,12 @@ func (l lender) Consume(places int) {
 	if d.available() > 0 && q.startsWith(markSuspend) {
 		q.consume(1)
 		d.emit(Suspend)
-		if places > 0 && q.startsWith(markEOF) {
+		if places > 0 && q.startsWith(markEOF) && !d.dialect.LinesAtRead {
 			q.consume(1) // it pushed those bytes, so it is no end of file
 		}
+	}
+	if places > 0 {
+		d.releaseSender()
 	}
 	d.settle()
 }

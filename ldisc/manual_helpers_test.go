@@ -29,6 +29,7 @@ const manualRub = "\b \b"
 
 var manualDialects = map[string]func() *ldisc.Dialect{
 	"linux": ldisc.Linux, "hpux9": ldisc.HPUX9, "hpux11": ldisc.HPUX11, "illumos": ldisc.Illumos, "v7": ldisc.V7,
+	"macos": ldisc.MacOS,
 }
 
 // manualCase is a script and what it must cause.

@@ -27,7 +27,7 @@ func (d *Discipline) put(c byte, modes termios.OutputFlag) {
 			d.out.Push(' ')
 		}
 		d.followControl(c, modes)
-	case c == 0x04 && d.dialect.DropEOT:
+	case c == 0x04 && (d.dialect.DropEOT || modes&termios.ONOEOT != 0):
 	default:
 		d.out.Push(c)
 		d.delay(modes, delayField(c))
@@ -56,10 +56,10 @@ func (d *Discipline) putLineFeed(modes termios.OutputFlag) {
 
 func (d *Discipline) putReturn(modes termios.OutputFlag) {
 	switch {
-	case modes&termios.ONOCR != 0 && d.column == 0 && (modes&termios.OCRNL == 0 || !d.dialect.ONOCRLast):
+	case modes&termios.ONOCR != 0 && d.column == 0 && (modes&termios.OCRNL == 0 || !d.dialect.ONOCRLast && !d.dialect.OCRNLFirst):
 	case modes&termios.OCRNL != 0:
 		d.putLineFeed(modes)
-		if modes&termios.ONLRET != 0 {
+		if modes&termios.ONLRET != 0 || d.dialect.NLReturns {
 			d.followControl('\r', modes)
 		}
 	default:
@@ -85,7 +85,7 @@ func (d *Discipline) putLetter(c byte, modes termios.OutputFlag) {
 	switch {
 	case d.plan.wide:
 		d.column += d.wide.add([]byte{c})
-	case !isContinuation(c) || !d.iflag(termios.IUTF8):
+	case !isContinuation(c) || !d.plan.runeColumns:
 		d.column++
 	}
 }
@@ -140,7 +140,7 @@ func (d *Discipline) followPrintable(run []byte) {
 
 // narrowColumns returns the columns of printable text as a kernel counts them.
 func (d *Discipline) narrowColumns(run []byte) int {
-	if d.iflag(termios.IUTF8) {
+	if d.plan.runeColumns {
 		return len(run) - countContinuations(run)
 	}
 	return len(run)

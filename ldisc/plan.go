@@ -17,19 +17,23 @@ type plan struct {
 	scan          scanKind
 	// plainOnly turns off every fast path. Tracing needs it, and the tests
 	// compare the fast paths with it.
-	plainOnly bool
+	plainOnly  bool
+	takesLines bool // Take may try takeLine
+	retypes    bool // PENDIN is set, and a read must carry it out
 
 	// plainNL and plainCR say that the key does nothing but end the line with
 	// NL, which is echoed as CR NL if the text is echoed.
 	plainNL, plainCR bool
 
-	canonical  bool // input is edited and read by the line
-	backslash  bool // a backslash changes the meaning of some byte after it
-	quotesKeys bool // it does so for ERASE, KILL and EOF, and not only for XCASE's pairs
-	caseOut    bool // output has the upper-case terminal's pairs
-	double     bool // a good \377 is queued twice
-	wide       bool // columns come from the width function
-	sizeMask   byte // the data bits of a character
+	canonical   bool  // input is edited and read by the line
+	backslash   bool  // a backslash changes the meaning of some byte after it
+	quotesKeys  bool  // it does so for ERASE, KILL and EOF, and not only for XCASE's pairs
+	caseOut     bool  // output has the upper-case terminal's pairs
+	double      bool  // a good \377 is queued twice
+	wide        bool  // columns come from the width function
+	runeColumns bool  // a UTF-8 continuation byte takes no column
+	margin      uint8 // see Overflow.margin
+	sizeMask    byte  // the data bits of a character
 }
 
 // scanKind says how to find the next special byte.
@@ -45,12 +49,16 @@ func (d *Discipline) makePlan() {
 	dl, p := d.dialect, &d.plan
 	p.plainOnly = p.plainOnly || d.trace != nil
 	p.canonical = d.lflag(termios.ICANON) && !d.lflag(termios.EXTPROC)
-	hasBackslash := dl.BackslashQuotes != BackslashPlain && !dl.Lacks.Backslash
+	hasBackslash := dl.BackslashQuotes != BackslashPlain && !dl.Lacks.Backslash && !dl.QuotingFirst
 	p.quotesKeys = hasBackslash && (!dl.Extended.Backslash || d.lflag(termios.IEXTEN))
 	p.backslash = p.quotesKeys || hasBackslash && d.lflag(termios.XCASE)
 	p.caseOut = d.lflag(termios.XCASE) && d.oflag(termios.OPOST) && (p.canonical || dl.Case == CasePunctuation)
 	p.double = d.iflag(termios.PARMRK) && (dl.Faults.DoubleUnderIGNPAR || !d.iflag(termios.IGNPAR))
 	p.wide = d.wide != nil && d.iflag(termios.IUTF8)
+	p.runeColumns = d.iflag(termios.IUTF8) && !dl.ByteColumns
+	p.retypes = dl.RetypeTypeahead && d.lflag(termios.PENDIN)
+	p.takesLines = !p.plainOnly && !p.retypes && !d.queuesFlowChars()
+	p.margin = dl.Overflow.margin()
 	p.sizeMask = 0xff >> (3 - (d.acting.Cflag&termios.CSIZE)/termios.CS6)
 
 	plainEnd := d.linesEndPlainly()
@@ -101,14 +109,14 @@ func (p *plan) mayBeFast(c byte) bool { return !p.special.has(c) || p.plainContr
 func (d *Discipline) specialBytes() (s byteSet) {
 	echo := d.lflag(termios.ECHO)
 	if d.acting.Cflag&termios.CREAD == 0 || d.plan.sizeMask < 0x7f || d.iflag(termios.IUCLC) ||
-		d.lflag(termios.EXTPROC) || echo && (d.oflag(termios.OLCUC) || d.plan.caseOut) {
+		d.lflag(termios.EXTPROC) || d.queuesFlowChars() || echo && (d.oflag(termios.OLCUC) || d.plan.caseOut) {
 		return allBytes
 	}
 	if echo {
 		s = controlBytes
 	}
 	if d.iflag(termios.ISTRIP) || d.plan.sizeMask == 0x7f {
-		s[2], s[3] = allBytes[2], allBytes[3]
+		s.addHigh()
 	}
 	if d.plan.double || echo && !d.oflag(termios.OPOST) {
 		s.add(0xff)
@@ -116,7 +124,7 @@ func (d *Discipline) specialBytes() (s byteSet) {
 	if d.iflag(termios.IGNCR | termios.ICRNL) {
 		s.add('\r')
 	}
-	if d.plan.canonical || d.iflag(termios.INLCR) {
+	if d.plan.canonical || d.iflag(termios.INLCR) || d.dialect.QuotingFirst && d.lflag(termios.ECHONL) {
 		s.add('\n')
 	}
 	if d.plan.canonical && d.plan.backslash {
@@ -128,6 +136,11 @@ func (d *Discipline) specialBytes() (s byteSet) {
 		}
 	}
 	return s
+}
+
+// queuesFlowChars reports whether any byte, and any read, may send STOP or START.
+func (d *Discipline) queuesFlowChars() bool {
+	return d.dialect.FlowCharsQueue && d.iflag(termios.IXOFF)
 }
 
 func (d *Discipline) linesEndPlainly() bool {
@@ -144,6 +157,14 @@ func (p *plan) endsLine(c byte) bool { return c == '\r' && p.plainCR || c == '\n
 
 // mayAct reports whether the modes give the special character i a meaning.
 func (d *Discipline) mayAct(i termios.CharIndex) bool {
+	if d.dialect.QuotingFirst {
+		switch i {
+		case termios.VLNEXT, termios.VDISCARD:
+			return true
+		case termios.VSTATUS:
+			return d.plan.canonical
+		}
+	}
 	switch i {
 	case termios.VSTART, termios.VSTOP:
 		return d.iflag(termios.IXON)

@@ -4,7 +4,6 @@ import (
 	"io"
 	"slices"
 	"syscall"
-	"time"
 
 	"github.com/softty/softty/termios"
 )
@@ -27,7 +26,7 @@ func (d *Discipline) Read(p []byte) (int, error) {
 	switch {
 	case n > 0:
 		return n, nil
-	case ok, !byLine && d.acting.Min == 0 && d.acting.Time == 0 && rule != NonblockNeverZero:
+	case ok, !byLine && d.acting.Min == 0 && (d.acting.Time == 0 && rule != NonblockNeverZero || rule == NonblockUnlessMinZero):
 		return 0, io.EOF
 	}
 	return 0, syscall.EAGAIN
@@ -46,12 +45,17 @@ func (d *Discipline) limitRead(p []byte) []byte {
 // line in canonical mode. It returns false if there was nothing, and 0 and true
 // for an EOF typed on an empty line.
 func (d *Discipline) Take(p []byte) (n int, ok bool) {
-	if !d.plan.plainOnly {
-		n = d.in.takeLine(p)
-		ok = n > 0
+	if d.plan.takesLines {
+		if n = d.in.takeLine(p); n > 0 {
+			d.settle()
+			return n, true
+		}
+	} else {
+		d.retypeUnread()
 	}
 	for !ok && len(p) > 0 && d.available() > 0 {
 		n, ok = d.takeToMark(p)
+		d.releaseSender()
 	}
 	d.settle()
 	return n, ok
@@ -60,22 +64,23 @@ func (d *Discipline) Take(p []byte) (n int, ok bool) {
 // takeToMark takes input as far as the next mark. It is not ok when it met
 // only a DSUSP.
 func (d *Discipline) takeToMark(p []byte) (n int, ok bool) {
-	if d.in.markCount() == 0 {
-		n = copy(p, d.in.Bytes())
+	end := d.available()
+	at, kind, marked := d.in.nextStop(0, end)
+	if !marked {
+		n = copy(p, d.in.Bytes()[:end])
 		d.in.consume(n)
-		if n == 1 && d.in.Len() == 0 && d.lflag(termios.ICANON) && d.isKey(p[0], termios.VEOF) {
+		if n == 1 && d.in.Len() == 0 && d.lflag(termios.ICANON) && !d.plan.canonical && d.isKey(p[0], termios.VEOF) {
 			return 0, true // EXTPROC's way of sending an end of file
 		}
 		return n, true
 	}
-	at, kind := d.in.markAt(0)
 	if kind == markDelimiter {
 		n = copy(p, d.in.Bytes()[:at+1])
 		d.in.consume(n)
 		return n, true
 	}
 	n = copy(p, d.in.Bytes()[:at])
-	if n < at || kind == markSuspend && n == len(p) {
+	if n < at || n == len(p) && (kind == markSuspend || d.dialect.LinesAtRead) {
 		d.in.consume(n)
 		return n, true
 	}
@@ -84,7 +89,7 @@ func (d *Discipline) takeToMark(p []byte) (n int, ok bool) {
 		return n, true
 	}
 	d.emit(Suspend)
-	if n > 0 && d.in.startsWith(markEOF) {
+	if n > 0 && d.in.startsWith(markEOF) && !d.dialect.LinesAtRead {
 		d.in.consume(1) // it pushed these bytes, so it is no end of file
 	}
 	return n, n > 0
@@ -101,107 +106,33 @@ func (d *Discipline) available() int {
 // InputLen returns how many bytes of input are ready to be read, as the
 // FIONREAD request does. In canonical mode that leaves out the unfinished line.
 func (d *Discipline) InputLen() int {
+	d.retypeUnread()
 	n := d.available()
-	if d.dialect.EOFIsNUL && n == d.dialect.MaxInput && n == d.maxInput {
+	switch dl := d.dialect; {
+	case dl.EOFIsNUL && n == dl.MaxInput && n == d.maxInput:
 		return n // Linux counts the EOFs of a queue that is full to the last byte
+	case dl.MinBeatsSize && !d.Readable():
+		return 0
+	case dl.LinesAtRead:
+		return n
 	}
 	return n - d.in.undelivered(n)
 }
 
-// HasInput reports whether [Discipline.Take] would find anything.
-func (d *Discipline) HasInput() bool { return d.available() > 0 }
+// HasInput reports whether [Discipline.Take] would find anything, if only input
+// that it must first type again.
+func (d *Discipline) HasInput() bool { return d.available() > 0 || d.plan.retypes }
 
 // Readable reports whether poll would call the terminal readable. In canonical
 // mode that takes a finished line. Otherwise it takes one byte, or MIN bytes if
 // TIME is 0.
 func (d *Discipline) Readable() bool {
+	d.retypeUnread()
 	if d.plan.canonical || d.acting.Time > 0 {
 		return d.available() > 0
 	}
 	return d.in.Len() >= max(1, int(d.acting.Min))
 }
-
-// BlockingRead is a read that is waiting for input, begun by
-// [Discipline.BeginRead]. It knows when a kernel's read would return, and the
-// caller does the waiting. It keeps the MIN and TIME that held when it began.
-type BlockingRead struct {
-	d        *Discipline
-	buf      []byte
-	n        int
-	min      int
-	timer    readTimer
-	period   time.Duration
-	deadline time.Time
-	done     bool
-}
-
-type readTimer uint8
-
-const (
-	untimed   readTimer = iota // canonical, or MIN > 0 and TIME = 0
-	interByte                  // MIN > 0, TIME > 0: runs from the latest byte
-	overall                    // MIN = 0, TIME > 0: runs from the start
-	immediate                  // MIN = 0, TIME = 0
-)
-
-// BeginRead starts a read into p that waits as a kernel's does: for a line in
-// canonical mode, and otherwise as MIN and TIME say.
-//
-// Call [BlockingRead.Poll] at once. Until it returns true, call it again after
-// each change to the Discipline and at [BlockingRead.Deadline]. You may give up
-// at any point; the first [BlockingRead.N] bytes of p have then been read.
-func (d *Discipline) BeginRead(p []byte) BlockingRead {
-	p = d.limitRead(p)
-	r := BlockingRead{d: d, buf: p, done: len(p) == 0}
-	if d.lflag(termios.ICANON) {
-		return r
-	}
-	r.min = min(int(d.acting.Min), len(p))
-	r.period = time.Duration(d.acting.Time) * time.Second / 10
-	switch {
-	case d.acting.Min > 0 && r.period > 0:
-		r.timer = interByte
-	case r.period > 0:
-		r.timer = overall
-	case d.acting.Min == 0:
-		r.timer = immediate
-	}
-	return r
-}
-
-// Poll moves the input that has arrived into the read's buffer, and reports
-// whether the read is done. now is the present time, by any clock.
-func (r *BlockingRead) Poll(now time.Time) bool {
-	if r.timer == overall && r.deadline.IsZero() {
-		r.deadline = now.Add(r.period)
-	}
-	for !r.done {
-		n, ok := r.d.Take(r.buf[r.n:])
-		if !ok {
-			r.done = r.timer == immediate || !r.deadline.IsZero() && !now.Before(r.deadline)
-			break
-		}
-		r.n += n
-		r.done = r.n >= r.min
-		if r.timer == interByte {
-			r.deadline = now.Add(r.period)
-		}
-	}
-	return r.done
-}
-
-// N returns how many bytes have been read. If the read is done and N is 0, a
-// kernel's read would return 0: the user typed EOF, or no byte came in the time
-// allowed.
-func (r *BlockingRead) N() int { return r.n }
-
-// Timed reports whether the read has a timer. If not, Poll ignores its
-// argument, and the caller need not read a clock.
-func (r *BlockingRead) Timed() bool { return r.timer == interByte || r.timer == overall }
-
-// Deadline returns when to call Poll even if no input arrives, or the zero time
-// if there is no such moment. Each Poll may change it.
-func (r *BlockingRead) Deadline() time.Time { return r.deadline }
 
 // Unfinished returns a copy of the line being edited, which no read can see yet.
 func (d *Discipline) Unfinished() []byte {

@@ -38,6 +38,9 @@ func (d *Discipline) receive(c byte) Action {
 		return Ignored
 	}
 	c &= d.plan.sizeMask
+	if d.dialect.QuotingFirst {
+		return d.receiveQuotingFirst(c)
+	}
 	if d.iflag(termios.ISTRIP) {
 		c &= 0x7f
 	}
@@ -137,10 +140,15 @@ func (d *Discipline) signalControl(c byte) (Action, bool) {
 
 func (d *Discipline) signal(e Event, flush bool) {
 	d.afterBackslash = false
-	if flush {
+	switch {
+	case !flush:
+	case e == Suspend && d.dialect.SuspendKeepsOutput:
+		d.flush(termios.TCIFLUSH)
+	default:
 		d.held.reset()
 		d.flushInput()
 		d.flushOutput()
+		d.releaseSender()
 		if !d.dialect.SignalResumes {
 			d.startOutput()
 		}

@@ -48,10 +48,12 @@ func (d *Discipline) receiveRuns(p []byte) int {
 }
 
 func (d *Discipline) storeRun(run []byte) {
-	d.noteStart()
+	if d.plan.canonical || !d.dialect.QuotingFirst {
+		d.noteStart()
+		d.cleanEcho += len(run)
+	}
 	d.in.Append(run)
 	d.in.started = true
-	d.cleanEcho += len(run)
 	if d.lflag(termios.ECHO) {
 		d.putPrintable(run, d.acting.Oflag)
 	}

@@ -11,7 +11,7 @@ func (d *Discipline) Attr() termios.Termios { return d.attr }
 func (d *Discipline) Effective() termios.Termios { return d.acting }
 
 // SetAttr changes the settings at once, as tcsetattr does with TCSANOW. Unread
-// input is kept. A special character becomes [termios.Disabled] if it equals
+// input is kept, and under RetypeTypeahead it may set PENDIN. A special character becomes [termios.Disabled] if it equals
 // the dialect's DisableByte or lies outside 0 to 255.
 func (d *Discipline) SetAttr(a termios.Termios) {
 	for i, c := range a.Cc {
@@ -24,6 +24,9 @@ func (d *Discipline) SetAttr(a termios.Termios) {
 		a.Cc[termios.VSTOP] = d.dialect.Initial.Cc[termios.VSTOP]
 	}
 	old := d.acting
+	if d.dialect.RetypeTypeahead && d.staysPending(a) {
+		a.Lflag |= termios.PENDIN
+	}
 	d.attr, d.acting = a, d.dialect.effective(a)
 	d.makePlan()
 	d.in.forgetLayout()
@@ -31,7 +34,9 @@ func (d *Discipline) SetAttr(a termios.Termios) {
 		d.endCluster()
 	}
 
-	if (old.Lflag^d.acting.Lflag)&(termios.ICANON|termios.EXTPROC) != 0 {
+	if d.dialect.LinesAtRead {
+		d.findLines(&old)
+	} else if (old.Lflag^d.acting.Lflag)&(termios.ICANON|termios.EXTPROC) != 0 {
 		d.switchMode()
 	}
 	if old.Iflag&termios.IXON != 0 && !d.iflag(termios.IXON) {

@@ -142,7 +142,7 @@ func (d *Discipline) queueFull(n int) bool {
 	switch d.dialect.Overflow {
 	case OverflowRestart:
 		return d.available() >= d.maxInput
-	case OverflowDiscard:
+	case OverflowDiscard, OverflowRefuse:
 		return d.in.Len()+n > d.maxInput
 	}
 	return false
@@ -151,9 +151,11 @@ func (d *Discipline) queueFull(n int) bool {
 // overflow deals with n bytes that do not fit behind the newest queued bytes,
 // which are the line or the whole queue. It reports whether they now may.
 func (d *Discipline) overflow(queued, n int) bool {
-	if d.iflag(termios.IMAXBEL) {
+	if bell := d.iflag(termios.IMAXBEL); bell || d.dialect.Overflow == OverflowRefuse {
 		d.dropped.Input += uint64(n)
-		d.echo(opOutput, '\a')
+		if bell {
+			d.show('\a')
+		}
 		return false
 	}
 	d.dropped.Input += uint64(queued)

@@ -55,18 +55,35 @@ func (d *Discipline) InputLossy(p []byte) {
 func (d *Discipline) InputRoom() int {
 	room := d.maxInput - d.in.Len()
 	if d.iflag(termios.PARMRK) {
-		room = (room + 2) / 3 // a marked byte takes three
-		if d.dialect.Overflow != OverflowReplace {
-			room--
-		}
+		room = d.markedRoom(room)
 	}
-	if d.dialect.Overflow == OverflowReplace {
-		room-- // the last place is kept for a full line's delimiter
-	}
+	room -= int(d.plan.margin)
 	if room <= 0 && d.available() == 0 {
 		return 1
 	}
 	return max(room, 0)
+}
+
+// markedRoom returns how many keys fit in that room under PARMRK, margin included.
+func (d *Discipline) markedRoom(room int) int {
+	switch margin := int(d.plan.margin); d.dialect.Overflow {
+	case OverflowReplace:
+		return (room + 2) / 3 // a marked byte takes three
+	case OverflowRefuse:
+		return (room-margin+1)/2 + margin // it stops at the same length as without PARMRK
+	}
+	return (room+2)/3 - 1
+}
+
+// margin returns how far short of a full queue Input stops.
+func (o Overflow) margin() uint8 {
+	switch o {
+	case OverflowReplace:
+		return 1 // the last place is kept for a full line's delimiter
+	case OverflowRefuse:
+		return 2
+	}
+	return 0
 }
 
 func (d *Discipline) peekFlow(c byte) (Action, bool) {
@@ -110,8 +127,8 @@ func (d *Discipline) Transmit(p []byte) (n int, pause time.Duration) {
 //
 // On a pty, the first 4,096 bytes of output count as sent even before
 // [Discipline.ReadOutput] takes them, so STOP cannot hold them back and a flush
-// cannot discard them. Timed delays are skipped, and the program can queue 64
-// KiB.
+// cannot discard them, unless the dialect has UnreadIsUnsent. Timed delays are
+// skipped, and the program can queue 64 KiB.
 //
 // On a serial port, nothing is sent until it is taken. [Discipline.Transmit]
 // reports the delays, and the program can queue 4 KiB.
@@ -144,5 +161,14 @@ func (d *Discipline) Drained() bool {
 func (d *Discipline) send() {
 	if !d.flow.stopped && !d.flow.gated {
 		d.out.send()
+	} else if d.flow.stopped {
+		d.unsend()
+	}
+}
+
+// unsend carries out UnreadIsUnsent.
+func (d *Discipline) unsend() {
+	if d.dialect.UnreadIsUnsent {
+		d.out.sent = 0
 	}
 }

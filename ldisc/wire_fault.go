@@ -40,6 +40,7 @@ func (d *Discipline) InputFault(f Fault, c byte) {
 		f = Break
 	}
 	checked := d.iflag(termios.INPCK) || f == Break || f == FramingError && !rules.FramingNeedsINPCK
+	d.retypeUnread()
 	switch {
 	case d.acting.Cflag&termios.CREAD == 0:
 		d.dropped.Input++
@@ -82,6 +83,10 @@ func (d *Discipline) receiveBreak() {
 // storeFault queues what the reader gets for the bad byte c. A mark is queued
 // whole or not at all.
 func (d *Discipline) storeFault(c byte) {
+	if d.dialect.QuotingFirst {
+		d.typeFault(c)
+		return
+	}
 	data := []byte{0}
 	if d.iflag(termios.PARMRK) {
 		data = []byte{0xff, 0, c}

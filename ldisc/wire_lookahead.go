@@ -15,7 +15,7 @@ import (
 // later. Each START and STOP acts only once.
 func (d *Discipline) Lookahead(p []byte) {
 	start, stop := d.acting.Cc[termios.VSTART], d.acting.Cc[termios.VSTOP]
-	if !d.iflag(termios.IXON) || start == stop && d.dialect.FlowToggles {
+	if !d.iflag(termios.IXON) || d.dialect.NoLookahead || start == stop && d.dialect.FlowToggles {
 		return
 	}
 	if d.dialect.LookaheadTakesNUL {

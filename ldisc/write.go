@@ -48,7 +48,7 @@ func (d *Discipline) write(p []byte, modes termios.OutputFlag) int {
 		d.out.Append(fits)
 	case d.plan.plainOnly || d.plan.caseOut || modes&termios.OLCUC != 0 || d.dialect.SgttyModes:
 		n = d.writeBytes(fits, modes, false)
-	case modes&(termios.OCRNL|termios.ONOCR|delayModes) != 0 || d.dialect.DropEOT:
+	case modes&(termios.OCRNL|termios.ONOCR|termios.ONOEOT|delayModes) != 0 || d.dialect.DropEOT:
 		n = d.writeBytes(fits, modes, true)
 	default:
 		d.writeLines(fits, modes)
@@ -115,7 +115,7 @@ func (d *Discipline) writeLines(p []byte, modes termios.OutputFlag) {
 // eight bytes at a time. It returns the last few bytes, which fill no word.
 func (d *Discipline) followWords(p []byte, modes termios.OutputFlag) []byte {
 	var utf8Mask uint64
-	if d.iflag(termios.IUTF8) {
+	if d.plan.runeColumns {
 		utf8Mask = highBits
 	}
 	for len(p) >= 8 {

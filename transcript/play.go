@@ -20,7 +20,7 @@ import (
 func (c Case) Play() (Case, error) {
 	c.Steps = slices.Clone(c.Steps)
 	p := player{now: time.Unix(0, 0), buf: make([]byte, 4096)}
-	if err := p.open(ldisc.Linux()); err != nil {
+	if err := p.open(tty.Linux()); err != nil {
 		return Case{}, fmt.Errorf("%s:%d: %w", c.File, c.Line, err)
 	}
 	for i := range c.Steps {
@@ -42,13 +42,14 @@ func (c Case) Play() (Case, error) {
 
 // player is the line, the program and the clock around one discipline.
 type player struct {
-	d      *ldisc.Discipline
-	pty    bool // input waits for room, and signals merge as a Linux process's do
-	keys   flowKeys
-	now    time.Time
-	out    outcome.Outcome
-	caused int    // the size of the case's results so far
-	buf    []byte // for taking the screen
+	d       *ldisc.Discipline
+	waits   bool // input waits for room, as a pty's does
+	buffers bool // it waits inside the driver, where a flush discards it
+	keys    flowKeys
+	now     time.Time
+	out     outcome.Outcome
+	caused  int    // the size of the case's results so far
+	buf     []byte // for taking the screen
 
 	input   backlog
 	output  []byte // written, and waiting for room
@@ -56,9 +57,11 @@ type player struct {
 	readBuf []byte // reader's, while there is one
 }
 
-func (p *player) open(dialect *ldisc.Dialect) (err error) {
-	p.pty, p.keys = dialect.Name == "linux", flowKeysOf(dialect.Initial)
-	p.d, err = ldisc.New(ldisc.Config{Dialect: dialect})
+func (p *player) open(dialect *tty.Dialect) (err error) {
+	// The dialects that throw queued input away are played as serial lines, to show that.
+	p.waits = dialect.Overflow == ldisc.OverflowReplace || dialect.Overflow == ldisc.OverflowRefuse
+	p.buffers, p.keys = dialect.Typeahead > 0, flowKeysOf(dialect.Initial)
+	p.d, err = ldisc.New(ldisc.Config{Dialect: &dialect.Dialect})
 	return err
 }
 
@@ -70,7 +73,7 @@ func (p *player) do(a Action) error {
 		if err != nil {
 			return err
 		}
-		return p.open(&dialect.Dialect)
+		return p.open(dialect)
 	case Stty:
 		attr := p.d.Attr()
 		if err := attr.Stty(strings.Split(a.Text, " ")...); err != nil {
@@ -101,7 +104,7 @@ func (p *player) do(a Action) error {
 	case Inq:
 		p.out.Count(p.d.InputLen())
 	case Flush:
-		if queues[a.Text] != termios.TCOFLUSH {
+		if queues[a.Text] != termios.TCOFLUSH && p.buffers {
 			p.input.waiting = nil
 		}
 		p.d.Flush(queues[a.Text])
@@ -118,7 +121,7 @@ func (p *player) do(a Action) error {
 }
 
 func (p *player) arrive(text string) {
-	if p.pty {
+	if p.waits {
 		p.input.add(text, p.keys)
 	} else {
 		p.d.InputLossy([]byte(text))
@@ -176,7 +179,7 @@ func (p *player) settle() error {
 			}
 		}
 	}
-	if p.pty {
+	if p.buffers { // these were recorded by a real process, whose pending signals merge
 		slices.Sort(signals)
 		signals = slices.Compact(signals)
 	}

@@ -28,7 +28,8 @@ func TestRecordedCases(t *testing.T) {
 		require.NoError(t, err)
 		f, err := transcript.Parse(path, strings.NewReader(string(text)))
 		require.NoError(t, err)
-		assert.True(t, f.String() == strings.ReplaceAll(string(text), "\r\n", "\n"), "%s prints differently", path)
+		respelt := strings.NewReplacer("\r\n", "\n", `\x07`, `\a`).Replace(string(text))
+		assert.True(t, f.String() == respelt, "%s prints differently", path)
 		for _, c := range f.Cases {
 			played, err := c.Play()
 			require.NoError(t, err)
@@ -36,7 +37,7 @@ func TestRecordedCases(t *testing.T) {
 		}
 		total += len(f.Cases)
 	}
-	assert.GreaterOrEqual(t, total, 799)
+	assert.GreaterOrEqual(t, total, 799+528)
 }
 
 const sample = `# About the file, with 😀.

@@ -13,7 +13,7 @@ import (
 
 // Dialect describes one system's terminal driver as data: its line discipline,
 // job control, ioctls, and the switches of the device itself. Start from
-// [Linux], [HPUX9], [HPUX11], [Illumos] or [V7].
+// [Linux], [MacOS], [HPUX9], [HPUX11], [Illumos] or [V7].
 type Dialect struct {
 	ldisc.Dialect
 	Jobs jobctl.Rules
@@ -118,6 +118,17 @@ func Linux() *Dialect {
 	}
 }
 
+// MacOS returns the dialect of macOS 15. It has not been compared with a Mac: see
+// [ldisc.MacOS].
+func MacOS() *Dialect {
+	return &Dialect{
+		Dialect: *ldisc.MacOS(), Jobs: jobctl.MacOS(), ABI: termios.MacOSABI(),
+		ResetsAttr:       true,
+		CRTSCTSThrottles: true,
+		InjectErrno:      syscall.EACCES,
+	}
+}
+
 // HPUX9 returns the dialect of HP-UX 9.0.
 func HPUX9() *Dialect { return hpux(ldisc.HPUX9(), termios.HPUX9ABI()) }
 
@@ -168,10 +179,10 @@ func V7() *Dialect {
 	}
 }
 
-// LookupDialect returns the dialect named linux, hpux9, hpux11, illumos or v7.
+// LookupDialect returns the dialect named linux, macos, hpux9, hpux11, illumos or v7.
 func LookupDialect(name string) (*Dialect, error) {
 	var names []string
-	for _, dialect := range []func() *Dialect{Linux, HPUX9, HPUX11, Illumos, V7} {
+	for _, dialect := range []func() *Dialect{Linux, HPUX9, HPUX11, Illumos, V7, MacOS} {
 		d := dialect()
 		if d.Name == name {
 			return d, nil
