@@ -137,7 +137,6 @@ func (t *Terminal) changeAttr(a termios.Termios, mayRaise bool) {
 func (t *Terminal) noteModes() {
 	on := t.ld.Effective()
 	t.cflag, t.lflag = on.Cflag, on.Lflag
-	t.throttles = on.Iflag&termios.IXOFF != 0 || on.Cflag&(termios.CRTSCTS|termios.CRTSXOFF) != 0
 	t.gateOutput()
 }
 

@@ -1,15 +1,13 @@
 package tty
 
 import (
-	"bytes"
 	"cmp"
 	"io"
-	"strings"
 	"sync"
 )
 
 // This file is io.Copy's road to and from both ends. It makes the same reads and writes
-// as io.Copy's own loop, wherever anybody could tell.
+// as io.Copy's own loop, with buffers from a pool.
 
 // copyBuffer is the size of io.Copy's.
 type copyBuffer [32 << 10]byte
@@ -17,48 +15,21 @@ type copyBuffer [32 << 10]byte
 var copyBuffers = sync.Pool{New: func() any { return new(copyBuffer) }}
 
 // WriteTo copies input to w until a read returns io.EOF, which is no error. It is what
-// io.Copy calls. In canonical mode w gets one line for each Write, and what it has not yet
-// been given stays in the terminal. A bytes.Buffer, a strings.Builder and io.Discard can
-// neither wait nor fail, so they get all waiting lines at once, which is faster.
-func (f *File) WriteTo(w io.Writer) (int64, error) {
-	switch w.(type) {
-	case *bytes.Buffer, *strings.Builder:
-	default:
-		if w != io.Discard {
-			return copyWith(w, f.Read)
-		}
-	}
-	return copyWith(w, f.readLines)
-}
+// io.Copy calls, even on a type that embeds File: see there. In canonical mode w gets one
+// line for each Write, and what it has not yet been given stays in the terminal.
+func (f *File) WriteTo(w io.Writer) (int64, error) { return copyWith(w, f.Read) }
 
-// readLines is Read, and then as many more as need no waiting.
-func (f *File) readLines(p []byte) (n int, err error) {
-	if n, err = f.Read(p); err != nil {
-		return n, err
-	}
-	f.t.mu.Lock()
-	defer f.t.unlock()
-	for n < len(p) && f.readsPlainly() && len(f.t.events) == 0 {
-		more, ok := f.t.ld.Take(p[n:])
-		f.t.collect()
-		if f.t.refill(); !ok {
-			break
-		}
-		if n += more; more == 0 {
-			return n, io.EOF
-		}
-	}
-	return n, nil
-}
-
-// ReadFrom writes what r reads, until io.EOF. It is what io.Copy calls.
+// ReadFrom writes what r reads, until io.EOF. It is what io.Copy calls, even on a type
+// that embeds File: see there.
 func (f *File) ReadFrom(r io.Reader) (int64, error) { return copyWith(f, r.Read) }
 
-// ReadFrom types what r reads, until io.EOF, and leaves the line open. It is what io.Copy calls.
+// ReadFrom types what r reads, until io.EOF, and leaves the line open. It is what io.Copy
+// calls, even on a type that embeds Line: see there.
 func (l *Line) ReadFrom(r io.Reader) (int64, error) { return copyWith(l, r.Read) }
 
 // WriteTo copies the screen to w until [Line.Read] would return io.EOF, which is no error.
-// It is what io.Copy calls. It holds no buffer while the screen is idle.
+// It is what io.Copy calls, even on a type that embeds Line: see there. It holds no buffer
+// while the screen is idle.
 func (l *Line) WriteTo(w io.Writer) (total int64, _ error) {
 	for {
 		buf, n, readErr := l.readWhenReady()

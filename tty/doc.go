@@ -41,7 +41,8 @@
 //     [Terminal.Sizes], which reports each change.
 //   - For the queues: [File.InputLen], [File.OutputLen], [File.Drain], [File.Flush]
 //     and [File.Flow].
-//   - For speed: io.Copy calls [File.WriteTo] and [File.ReadFrom] by itself.
+//   - io.Copy calls [File.WriteTo] and [File.ReadFrom] by itself, which matters if your
+//     type embeds a [File].
 //
 // These are for serial ports:
 //

@@ -35,6 +35,10 @@ func (flags OpenFlag) String() string {
 // File is the program's end of a Terminal, as a descriptor for it would be. Most programs
 // need only Read, Write, Close, Attr, SetAttr and MakeRaw; the package comment sorts the
 // other methods by who needs them.
+//
+// If your type embeds *File and replaces Read or Write, io.Copy goes round your method, by
+// the promoted [File.WriteTo] or [File.ReadFrom]. Embed an io.ReadWriteCloser instead, or
+// give io.Copy struct{ io.ReadWriter }{yours}.
 type File struct {
 	t         *Terminal
 	proc      *jobctl.Process // nil: no job control

@@ -179,9 +179,6 @@ func (t *Terminal) feed(p []byte, patient bool) int {
 			break
 		}
 	}
-	if t.inputWaits() {
-		t.fed.Add(uint32(n))
-	}
 	return n
 }
 

@@ -13,6 +13,10 @@ import (
 
 // Line is the user's end of a [Terminal], which a pty calls its master: Write is the
 // keyboard and Read is the screen.
+//
+// If your type embeds *Line and replaces Read or Write, io.Copy goes round your method, by
+// the promoted [Line.WriteTo] or [Line.ReadFrom]. Embed an io.ReadWriteCloser instead, or
+// give io.Copy struct{ io.ReadWriter }{yours}.
 type Line struct {
 	t         *Terminal
 	deadlines deadlines
@@ -55,7 +59,7 @@ func (c lineCall) wait(want condition, deadline time.Time) error {
 // returns io.EOF when the last File has been closed and all output has been read.
 // See also [Line.SetPacketMode].
 func (l *Line) Read(p []byte) (int, error) {
-	l.t.lockToRead()
+	l.t.mu.Lock()
 	defer l.t.unlock()
 	return l.begin().read(p)
 }
@@ -63,9 +67,6 @@ func (l *Line) Read(p []byte) (int, error) {
 func (c lineCall) read(p []byte) (int, error) {
 	t := c.t
 	for {
-		if t.inputWaits() {
-			t.letEchoGather(len(p))
-		}
 		if err := c.check(c.deadlines.read); err != nil || len(p) == 0 {
 			return 0, err
 		}

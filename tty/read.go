@@ -18,44 +18,9 @@ import (
 // the last is final. A read that is cut short by a signal, a deadline or Close returns
 // the bytes it has, if any, and no error.
 func (f *File) Read(p []byte) (int, error) {
-	t := f.t
-	t.lockToRead()
-	if f.readsPlainly() {
-		if n, ok := t.ld.Take(p); ok {
-			return f.endPlainRead(n)
-		}
-	}
-	return f.readWithChecks(p)
-}
-
-func (f *File) readWithChecks(p []byte) (int, error) {
 	c := f.begin()
+	f.t.mu.Lock()
 	return c.readRestarting(p)
-}
-
-// readsPlainly reports whether a read of a line that is already there has nothing to
-// check, and nothing to wait for. It is a short cut through [call.read].
-func (f *File) readsPlainly() bool {
-	t, d := f.t, f.desc
-	return t.rare == nil && t.lflag&termios.ICANON != 0 && !t.reading && !t.closed && t.modem&termios.TIOCM_CAR != 0 &&
-		f.proc == nil && !f.closed && f.deadlines.read.IsZero() &&
-		d.generation == t.generation && d.flags == 0 && d.access&WriteOnly == 0 && !d.snbio
-}
-
-// endPlainRead releases the lock. Most reads in a paste make too little room to matter
-// to anybody, so they leave nothing to settle.
-func (f *File) endPlainRead(n int) (int, error) {
-	t := f.t
-	if t.inputWaits() && t.watchers == nil && !t.throttles && !t.worthFeeding() && !t.collect() {
-		t.mu.Unlock()
-	} else {
-		t.refill()
-		t.unlock()
-	}
-	if n == 0 {
-		return 0, io.EOF
-	}
-	return n, nil
 }
 
 // Reader returns a reader of f whose reads fail with ctx's error once ctx has ended,

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"sync"
-	"sync/atomic"
 	"syscall"
 
 	"github.com/softty/softty/jobctl"
@@ -82,14 +81,10 @@ type Terminal struct {
 	// impatient says that waiting for the screen's reader has not helped.
 	impatient bool
 
-	// fed counts the input that has waited and gone in. It alone is read without the lock.
-	fed atomic.Uint32
-
 	traffic traffic
 	lifeState
 	inputEnded bool
 
-	throttles                         bool // the far end is told when the input queue fills and empties
 	wide                              bool // Config.Width is set, which needs IUTF8
 	softCarrier, overrun, allowInject bool
 
