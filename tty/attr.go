@@ -5,7 +5,7 @@ import (
 	"os"
 	"syscall"
 
-	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/termios"
 )
 
@@ -65,7 +65,7 @@ func (f *File) updateAttr(r termios.Request, change func(*termios.Termios) error
 		if err := checkAttr(&a); err != nil {
 			return err
 		}
-		if t.requestInfo(r).Flushes {
+		if t.dialect.requestInfo(r).Flushes {
 			t.ld.Flush(termios.TCIFLUSH)
 		}
 		t.setAttr(a)
@@ -113,11 +113,11 @@ func (t *Terminal) setAttr(a termios.Termios) { t.changeAttr(a, true) }
 // it raises them only if mayRaise is set.
 func (t *Terminal) changeAttr(a termios.Termios, mayRaise bool) {
 	old, awaited := t.ld.Attr(), t.awaitsCarrier()
-	if r := t.relay(); r != nil {
+	if r := t.relay; r != nil {
 		r.host.BeforeSettings(r.EffectiveOf(a))
 	}
 	t.ld.SetAttr(a)
-	t.notePacketAttr(old)
+	t.tell(device.AttrSet)
 	if t.inputEnded {
 		t.ld.FinishLine()
 	}
@@ -125,7 +125,7 @@ func (t *Terminal) changeAttr(a termios.Termios, mayRaise bool) {
 		return
 	}
 	t.noteModes()
-	t.emit(Event{Kind: AttrChanged})
+	t.tell(device.AttrChanged)
 	if high := a.Ospeed != 0; high != (old.Ospeed != 0) && (mayRaise || !high) && !t.lineClosed {
 		t.setModem(ownLines, high)
 	}
@@ -133,55 +133,9 @@ func (t *Terminal) changeAttr(a termios.Termios, mayRaise bool) {
 	t.noteConnection(awaited)
 }
 
-// noteModes copies the modes that the device itself obeys.
+// noteModes copies the modes that the core itself obeys.
 func (t *Terminal) noteModes() {
 	on := t.ld.Effective()
 	t.cflag, t.lflag = on.Cflag, on.Lflag
-	t.gateOutput()
-}
-
-// Winsize returns the window size (TIOCGWINSZ).
-func (f *File) Winsize() (termios.Winsize, error) {
-	return query(f, termios.TIOCGWINSZ, f.t.currentWinsize)
-}
-
-// SetWinsize sets the window size (TIOCSWINSZ). A change raises SIGWINCH.
-func (f *File) SetWinsize(w termios.Winsize) error {
-	return f.apply(termios.TIOCSWINSZ, func() { f.t.resize(w) })
-}
-
-// Winsize returns the window size.
-func (t *Terminal) Winsize() termios.Winsize {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.currentWinsize()
-}
-
-func (t *Terminal) currentWinsize() termios.Winsize {
-	if r := t.relay(); r != nil {
-		if r.host.CatchUpSize(); t.mustDeliver() {
-			r.host.Wake()
-		}
-	}
-	return t.winsize
-}
-
-// SetWinsize tells the terminal its window's size. A change raises SIGWINCH.
-func (t *Terminal) SetWinsize(w termios.Winsize) {
-	t.mu.Lock()
-	defer t.unlock()
-	t.resize(w)
-}
-
-func (t *Terminal) resize(w termios.Winsize) {
-	t.currentWinsize()
-	t.replaceWinsize(w)
-}
-
-func (t *Terminal) replaceWinsize(w termios.Winsize) {
-	if w != t.winsize {
-		t.winsize = w
-		t.emit(Event{Kind: Resized})
-		t.raise(jobctl.SIGWINCH)
-	}
+	t.ld.SetClearToSend(t.clearToSend())
 }

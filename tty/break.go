@@ -6,15 +6,12 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty/internal/wait"
 )
 
 const defaultBreak = 250 * time.Millisecond
-
-type breakState struct {
-	on   bool
-	lost uint64 // bytes sent during breaks
-}
 
 // SendBreak drains the output and sends a break (tcsendbreak) of the given
 // length; 0 means a quarter of a second. It takes that time only on a paced line.
@@ -29,11 +26,11 @@ func (f *File) SendBreak(length time.Duration) error {
 	return f.request(termios.TCSBRK, func(c *call) error {
 		t.setBreak(true)
 		defer t.setBreak(false)
-		if s := t.serialOrNil(); s == nil || !s.paced {
+		if t.traits&device.TimedBreaks == 0 {
 			return nil
 		}
-		for end := time.Now().Add(length); !expired(end); {
-			c.noteStops() // a stop does not restart a break
+		for end := time.Now().Add(length); !wait.Expired(end); {
+			c.NoteStops() // a stop does not restart a break
 			if err := c.waitInRequest(anyChange, end); err != nil && !errors.Is(err, errRestart) {
 				return err
 			}
@@ -42,7 +39,7 @@ func (f *File) SendBreak(length time.Duration) error {
 	})
 }
 
-// SetBreak starts or ends a break (TIOCSBRK, TIOCCBRK). What a paced or cabled
+// SetBreak starts or ends a break (TIOCSBRK, TIOCCBRK). What a serial
 // line sends meanwhile is lost, and counted.
 func (f *File) SetBreak(on bool) error {
 	r := termios.TIOCCBRK
@@ -53,17 +50,12 @@ func (f *File) SetBreak(on bool) error {
 }
 
 func (t *Terminal) setBreak(on bool) {
-	if on == (t.rare != nil && t.rare.breaks.on) {
+	if on == t.breaking {
 		return
 	}
-	t.rarely().breaks.on = on
-	if !on {
-		t.emit(Event{Kind: BreakEnded})
-		return
-	}
-	t.emit(Event{Kind: BreakStarted})
-	if w := t.wireOrNil(); w != nil {
-		w.breaks++
-		w.news = true
+	if t.breaking = on; on {
+		t.tell(device.BreakStarted)
+	} else {
+		t.tell(device.BreakEnded)
 	}
 }

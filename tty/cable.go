@@ -3,10 +3,11 @@ package tty
 import (
 	"fmt"
 	"io"
-	"os"
-	"sync"
+	"slices"
 	"syscall"
-	"time"
+
+	"github.com/softty/softty/tty/internal/cable"
+	"github.com/softty/softty/tty/internal/link"
 )
 
 // Cable is a null-modem cable: what one Terminal sends, the other receives.
@@ -19,26 +20,7 @@ import (
 // While a terminal has a cable, [Line.Read] fails with EBUSY; the rest of its Line
 // still works. The cable has a goroutine, which ends when it or either terminal's
 // line is closed.
-type Cable struct {
-	ends [2]*Terminal // the same twice, in a loopback plug
-	// direct has a call that sends something carry it too. Otherwise only the
-	// goroutine does.
-	direct, overrun bool
-	trace           *tracer
-
-	// These are guarded by the locks of both ends.
-	wires     []*wire // by sender
-	unplugged bool
-	broken    bool // a line is closed, so the goroutine is about to end the cable
-	ended     bool
-	alarm     time.Time // when timer is due, or zero
-
-	timer *time.Timer
-	wake  chan struct{}
-	quit  chan struct{}
-	once  sync.Once
-	done  chan struct{}
-}
+type Cable struct{ link *link.Link }
 
 // CableConfig describes a new [Cable]. The zero value loses nothing.
 type CableConfig struct {
@@ -80,128 +62,74 @@ func connect(a, b *Terminal, config CableConfig, direct bool) (*Cable, error) {
 	if err := config.Noise.Check(); err != nil {
 		return nil, err
 	}
-	c := &Cable{
-		ends: [2]*Terminal{a, b}, direct: direct, overrun: config.Overrun,
-		wires: []*wire{{from: a, to: b, name: "A", route: "A>A"}},
-		wake:  make(chan struct{}, 1), quit: make(chan struct{}), done: make(chan struct{}),
-	}
-	if a != b {
-		c.wires[0].route = "A>B"
-		c.wires = append(c.wires, &wire{from: b, to: a, name: "B", route: "B>A"})
-	}
-	if config.Trace != nil {
-		c.trace = newTracer(config.Trace, true)
-	}
-	c.setNoise(config.Noise)
-	if err := c.attach(); err != nil {
+	ends := slices.Compact([]link.Terminal{linkSocket{socket{a}}, linkSocket{socket{b}}})
+	wiring := cable.Config{Lossy: config.Overrun, Garbles: direct, Noise: cable.Noise(config.Noise)}
+	l, err := link.Start(link.Config{Cable: wiring, Direct: direct, Trace: config.Trace}, ends...)
+	if err != nil {
 		return nil, err
 	}
-	go c.run()
-	return c, nil
+	return &Cable{l}, nil
 }
 
-// attach claims one end at a time. Only the cable that has both may hold both locks,
-// so no two can take them in opposite orders.
-func (c *Cable) attach() error {
-	for i, w := range c.wires {
-		if err := w.from.claimFor(c); err != nil {
-			if first := c.ends[0]; i > 0 {
-				first.mu.Lock()
-				first.detachCable()
-				first.unlock()
-			}
-			return err
-		}
-	}
-	c.timer = time.NewTimer(time.Hour)
-	c.timer.Stop()
-	c.change(func() {
-		for _, w := range c.wires {
-			w.attr, w.from.rare.serial.sends = w.from.ld.Attr(), w
-		}
-		counts := [2]Counts{*c.ends[0].rareCounts(), *c.ends[1].rareCounts()}
-		c.joinLines()
-		*c.ends[0].rare.counts, *c.ends[1].rare.counts = counts[0], counts[1] // the lines were only assumed before
-	})
-	return nil
-}
+// linkSocket implements [link.Terminal], which documents it.
+type linkSocket struct{ socket }
 
-func (t *Terminal) claimFor(c *Cable) error {
-	t.mu.Lock()
-	defer t.unlock()
-	if t.lineClosed {
-		return os.ErrClosed
-	}
-	s := t.serial()
-	if s.cable != nil {
-		return fmt.Errorf("the terminal already has a cable: %w", syscall.EBUSY)
-	}
-	s.cable = c
-	t.wakeAll()
-	return nil
-}
+func (s linkSocket) Lock()         { s.t.mu.Lock() }
+func (s linkSocket) Settle()       { s.t.settle() }
+func (s linkSocket) Pending() bool { return s.t.outbox != nil }
+func (s linkSocket) Unlock()       { s.t.mu.Unlock() }
+func (s linkSocket) Deliver()      { s.t.unlockSettled() }
 
-func (t *Terminal) detachCable() {
-	s := t.rare.serial
-	s.cableEnd = cableEnd{}
-	if !s.paced && !s.bus.Enabled {
-		t.rare.serial = nil
-		t.ld.SetSerial(false)
-	}
-	t.wakeAll()
+func (s linkSocket) HoldCounts() (release func()) {
+	before := s.t.counts.Incidents()
+	return func() { *s.t.counts.Amend() = before }
 }
 
 // Close removes the cable for good, so that both terminals lose carrier, DSR and
 // CTS. What has arrived can still be read. It waits for the cable's goroutine, so
 // a handler must not call it.
 func (c *Cable) Close() error {
-	c.once.Do(func() { close(c.quit) })
-	<-c.done
+	c.link.Close()
 	return nil
 }
 
 // Unplug pulls the cable out until [Cable.Plug]. Both terminals lose carrier, DSR
 // and CTS, and what they send is lost, and counted.
-func (c *Cable) Unplug() { c.setUnplugged(true, "unplugged") }
+func (c *Cable) Unplug() { c.link.Change(func(wires *cable.Cable) { wires.SetPlugged(false) }) }
 
 // Plug puts the cable back.
-func (c *Cable) Plug() { c.setUnplugged(false, "plugged in") }
+func (c *Cable) Plug() { c.link.Change(func(wires *cable.Cable) { wires.SetPlugged(true) }) }
 
-func (c *Cable) setUnplugged(unplugged bool, news string) {
-	c.change(func() {
-		if c.unplugged != unplugged {
-			c.unplugged = unplugged
-			c.logf("", "%s", news)
-			c.joinLines()
-		}
-	})
+// Noise is the damage that a [Cable] does. Each rate is the chance for one byte, from
+// 0 to 1, and no byte is harmed in two ways. The same seed harms the same bytes of
+// each direction, counted from the first, however they are written or timed.
+type Noise struct {
+	Seed uint64
+	// Corrupt flips one data bit. A receiver that checks parity notices.
+	Corrupt float64
+	// Drop loses the byte.
+	Drop float64
+	// Parity delivers the byte with a parity error, which a receiver sees under INPCK.
+	Parity float64
 }
 
-// joinLines gives each end the modem lines that it should have now.
-func (c *Cable) joinLines() {
-	for _, w := range c.wires {
-		w.changes, w.lines = nil, w.from.modemLines()&ownLines
-		if c.unplugged {
-			w.to.receiveLines(0)
-		} else {
-			w.to.receiveLines(w.lines)
-		}
+// Check returns an error unless each rate, and their sum, lies between 0 and 1.
+func (n Noise) Check() error {
+	const slack = 1e-9 // for rounding in the sum
+	if n.Corrupt >= 0 && n.Drop >= 0 && n.Parity >= 0 && n.Corrupt+n.Drop+n.Parity <= 1+slack {
+		return nil
 	}
+	return fmt.Errorf("the rates of noise (corrupt %v, drop %v, parity %v) must lie between 0 and 1, and so must their sum: %w",
+		n.Corrupt, n.Drop, n.Parity, syscall.EINVAL)
 }
 
 // SetNoise replaces the cable's noise, and starts again from its seed.
 func (c *Cable) SetNoise(n Noise) error {
 	err := n.Check()
 	if err == nil {
-		c.change(func() { c.setNoise(n) })
+		c.link.Change(func(wires *cable.Cable) { wires.SetNoise(cable.Noise(n)) })
 	}
 	return err
-}
-
-func (c *Cable) setNoise(n Noise) {
-	for i, w := range c.wires {
-		w.noise = newNoiseSource(n, uint64(i))
-	}
 }
 
 // CableStats counts the bytes that one end has sent, and what became of them.
@@ -220,38 +148,6 @@ type CableStats struct {
 
 // Stats returns the counts for each direction. A loopback plug has only the first.
 func (c *Cable) Stats() (aToB, bToA CableStats) {
-	var stats [2]CableStats
-	for i, w := range c.wires {
-		w.from.mu.Lock()
-		stats[i] = w.stats
-		w.from.mu.Unlock()
-	}
-	return stats[0], stats[1]
-}
-
-func (c *Cable) kick() {
-	select {
-	case c.wake <- struct{}{}:
-	default:
-	}
-}
-
-func (c *Cable) run() {
-	defer close(c.done)
-	defer c.timer.Stop()
-	defer c.change(c.end)
-	for c.change(nil) {
-		select {
-		case <-c.quit:
-			return
-		case <-c.wake:
-		case <-c.timer.C:
-		}
-	}
-}
-
-func (c *Cable) end() {
-	c.unplugged = true
-	c.joinLines()
-	c.ended = true
+	stats := c.link.Stats()
+	return CableStats(stats[0]), CableStats(stats[1])
 }

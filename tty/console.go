@@ -6,6 +6,7 @@ import (
 	"sync"
 	"syscall"
 
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/termios"
 )
 
@@ -33,14 +34,21 @@ func (c *Console) Write(p []byte) (int, error) {
 	return target.Write(p)
 }
 
-// release ends a redirection to t.
-func (c *Console) release(t *Terminal) {
-	if c == nil {
+// consoleTie is the listener that ends a redirection to its terminal.
+type consoleTie struct {
+	device.Deaf
+	t       *Terminal
+	console *Console
+}
+
+func (tie *consoleTie) Hear(n device.Notice) {
+	if n.Kind != device.LastClosed && n.Kind != device.LineClosed {
 		return
 	}
+	c := tie.console
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.target != nil && c.target.t == t {
+	if c.target != nil && c.target.t == tie.t {
 		c.target = nil
 	}
 }
@@ -52,13 +60,14 @@ func (f *File) RedirectConsole() error {
 	t := f.t
 	allowed := f.proc == nil || f.proc.Privileged()
 	return f.request(termios.TIOCCONS, func(*call) error {
-		c := t.rarely().console
+		tie, ok := device.Find[*consoleTie](t.listeners)
 		switch {
 		case !allowed:
 			return fmt.Errorf("redirecting the console needs privilege: %w", syscall.EPERM)
-		case c == nil:
+		case !ok:
 			return fmt.Errorf("the terminal has no console (Config.Console): %w", syscall.ENXIO)
 		}
+		c := tie.console
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		// This File is not counted as an open, and job control does not see it.

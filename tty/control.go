@@ -43,18 +43,13 @@ func (f *File) Flow(action termios.Flow) error {
 // its echo does not count towards them.
 func (f *File) Drain() error { return f.apply(termios.TCSBRK, func() {}) }
 
-func (t *Terminal) isDrained() bool {
-	if s := t.serialOrNil(); s != nil && (s.busy || t.ld.SentLen() > 0) {
-		return false
-	}
-	return t.ld.Drained()
-}
-
 // InputLen returns how many bytes can be read now (FIONREAD).
 func (f *File) InputLen() (int, error) { return query(f, termios.FIONREAD, f.t.ld.InputLen) }
 
 // OutputLen returns how many bytes are not yet sent (TIOCOUTQ).
-func (f *File) OutputLen() (int, error) { return query(f, termios.TIOCOUTQ, f.t.ld.OutputLen) }
+func (f *File) OutputLen() (int, error) {
+	return query(f, termios.TIOCOUTQ, func() int { return f.t.ld.OutputLen() + f.t.device.Unsent() })
+}
 
 // Exclusive reports whether further opens are forbidden (TIOCGEXCL).
 func (f *File) Exclusive() (bool, error) {
@@ -84,7 +79,7 @@ func (f *File) SetSNBIO(on bool) error {
 // into its controlling terminal; see also [Dialect.InjectNeedsRead].
 func (f *File) Inject(c byte) error {
 	t := f.t
-	foreign := f.unprivileged() && (f.desc.master || f.proc.Terminal() != t.jobs())
+	foreign := f.unprivileged() && (f.desc.far || f.proc.Terminal() != t.jobControl())
 	unreadable := f.unprivileged() && t.dialect.InjectNeedsRead && f.desc.access&WriteOnly != 0
 	return f.request(termios.TIOCSTI, func(*call) error {
 		switch {
@@ -94,7 +89,7 @@ func (f *File) Inject(c byte) error {
 			return fmt.Errorf("injecting input needs a file that is open for reading: %w", syscall.EPERM)
 		case foreign:
 			return fmt.Errorf("not the process's controlling terminal: %w", t.dialect.InjectErrno)
-		case f.desc.master: // whose input is the terminal's output
+		case f.desc.far: // whose input is the terminal's output
 			t.ld.Lender(loan.Key{}).WriteProcessed([]byte{c}, 0)
 		default:
 			t.ld.InputLossy([]byte{c})

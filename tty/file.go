@@ -8,6 +8,8 @@ import (
 
 	"github.com/softty/softty/internal/base/names"
 	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/tty/internal/sigio"
+	"github.com/softty/softty/tty/internal/wait"
 )
 
 // OpenFlag is a set of flags for [Terminal.Open].
@@ -44,18 +46,20 @@ type File struct {
 	proc      *jobctl.Process // nil: no job control
 	stopWatch func()
 	desc      *description
-	deadlines deadlines
+	deadlines wait.Deadlines
 	closed    bool
 	cloexec   bool // kept for the host, which owns the descriptor table
 }
 
 // description is what the Files made by Dup share.
 type description struct {
+	sigio      *sigio.Switch // nil until it is asked for, or if the terminal has only one
 	files      int32
 	generation uint32
 	flags      OpenFlag // NonBlock and NoDelay
 	access     OpenFlag // ReadOnly and WriteOnly
-	master     bool     // it is behind a Master, and not counted as an open
+	far        bool     // it is a guest's descriptor for the far end, and not counted as an open
+	revoked    bool     // such a one has been hung up
 	snbio      bool
 	relayed    bool // its program is behind a relay, and leaves unread input for the next
 }
@@ -78,7 +82,7 @@ func (f *File) Terminal() *Terminal { return f.t }
 // fork make. The two share their flags, and the file stays open until both are
 // closed.
 func (f *File) Dup(p *jobctl.Process) (*File, error) {
-	dup := f.t.newFile(p)
+	dup := newFile(f.t, p)
 	f.t.mu.Lock()
 	closed := f.isClosed()
 	if !closed {
@@ -117,16 +121,18 @@ func (flags OpenFlag) check() error {
 
 // SetDeadline sets both deadlines, as on a net.Conn. The zero time clears them.
 func (f *File) SetDeadline(at time.Time) error {
-	return f.local(func() { f.deadlines = deadlines{at, at} })
+	return f.local(func() { f.deadlines.Set(at) })
 }
 
 // SetReadDeadline makes blocked and later reads fail from that time on.
-func (f *File) SetReadDeadline(at time.Time) error { return f.local(func() { f.deadlines.read = at }) }
+func (f *File) SetReadDeadline(at time.Time) error {
+	return f.local(func() { f.deadlines.Read.Set(at) })
+}
 
 // SetWriteDeadline makes blocked and later writes fail from that time on. It
 // also limits every other wait: for a drain, a break or a modem line.
 func (f *File) SetWriteDeadline(at time.Time) error {
-	return f.local(func() { f.deadlines.write = at })
+	return f.local(func() { f.deadlines.Write.Set(at) })
 }
 
 // local uses or changes the File's own state, which outlives a hangup.

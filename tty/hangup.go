@@ -1,6 +1,7 @@
 package tty
 
 import (
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
 )
@@ -21,11 +22,11 @@ func (f *File) disconnected() bool { return f.hungUp() || f.t.awaitsCarrier() &&
 func (f *File) hungUp() bool {
 	t := f.t
 	switch {
-	case f.desc.master:
-		return t.rare.pty.hungUp || t.lineClosed
+	case f.desc.far:
+		return f.desc.revoked || t.lineClosed
 	case f.desc.generation == t.generation:
 		return false
-	case f.wasVhungUp():
+	case f.desc.generation < t.vhungUp:
 		return true
 	case t.reopened:
 		return false
@@ -36,7 +37,7 @@ func (f *File) hungUp() bool {
 // awaitsCarrier reports whether the lack of carrier stops the reads and writes of
 // Files that were not hung up. Their requests work, so that they can set CLOCAL.
 func (t *Terminal) awaitsCarrier() bool {
-	if t.connected() || t.rare != nil && t.rare.pps.on {
+	if t.connected() || t.carrierIsClock {
 		return false
 	}
 	return t.dialect.NeedsCarrier || t.dropped && t.dialect.HangupCoversNewOpens
@@ -46,7 +47,7 @@ func (t *Terminal) awaitsCarrier() bool {
 // awaitsCarrier said before it.
 func (t *Terminal) noteConnection(awaited bool) {
 	if !awaited && t.awaitsCarrier() {
-		t.emit(Event{Kind: Ready})
+		t.tell(device.Ready)
 	}
 	t.wakeAll()
 }
@@ -85,8 +86,8 @@ func (t *Terminal) cutOff() {
 	t.generation++
 	t.reopened = false
 	t.collect()
-	t.emit(Event{Kind: HungUp})
-	t.emit(Event{Kind: Ready})
+	t.tell(device.HungUp)
+	t.tell(device.Ready)
 	t.wakeAll()
 }
 
@@ -100,7 +101,7 @@ func (f *File) meetDisconnect(asDevTTY bool) {
 	if !t.dropped || t.lineClosed {
 		return
 	}
-	leader, _ := t.rare.jobs.Session(nil) // a query: see hasSession
+	leader, _ := t.jobs.Session(nil) // a query: see hasSession
 	switch {
 	case t.dialect.ReopenReconnects && leader == f.proc.PID() && !f.hungUp() && (t.connected() || !asDevTTY):
 		t.dropped, t.reopened = false, true
@@ -116,7 +117,7 @@ func (f *File) noteAcquired() {
 	t := f.t
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.dropped && !f.hungUp() && f.proc.Terminal() == t.rare.jobs { // a query: see hasSession
+	if t.dropped && !f.hungUp() && f.proc.Terminal() == t.jobs.Terminal { // a query: see hasSession
 		t.dropped = false
 	}
 }
@@ -132,10 +133,5 @@ func (t *Terminal) closeLine() {
 	var unread [512]byte
 	for t.ld.ReadOutput(unread[:]) > 0 { // nobody else can free the buffer now
 	}
-	if s := t.serialOrNil(); s != nil {
-		s.wire.Truncate(0)
-	}
-	if t.rare != nil {
-		t.rare.console.release(t)
-	}
+	t.tell(device.LineClosed)
 }

@@ -61,5 +61,5 @@ func (t *Terminal) isLineClosed() bool {
 func (t *Terminal) hasInputEnded() bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return t.writeClosed()
+	return t.writeClosed
 }

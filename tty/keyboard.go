@@ -1,46 +1,25 @@
 package tty
 
 import (
-	"fmt"
 	"io"
-	"slices"
 	"syscall"
 	"time"
 
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty/internal/wait"
 )
 
-const (
-	// feedBatch is the most input that the discipline gets at once, and feedHold
-	// the most that is fed, or searched for START, under one hold of the lock.
-	feedBatch = 8 << 10
-	feedHold  = 64 << 10
-	// feedWorth is the room that is worth filling while the reader still has input.
-	feedWorth = 3 << 10
+// This file is a write at the far end.
 
-	// When there is less than echoReserve of room for echo, a paste gives the
-	// screen's reader echoPatience to catch up, once, before echo is dropped.
-	echoReserve  = 8 * feedBatch
-	echoPatience = 200 * time.Millisecond
-)
-
-// Write types p, as one paste. What the input queue has no room for waits behind it,
-// unprocessed, up to [Dialect.Typeahead] bytes; beyond that Write itself waits. ^S and
-// ^Q act even while they wait. With [Config.Overrun] nothing waits.
-//
-// It does not wait for a screen that is stopped or unread: past about 280 KiB
-// the echo is dropped and counted. Before that happens, a reader that has only
-// fallen behind gets 200 ms to catch up.
-func (l *Line) Write(p []byte) (int, error) {
-	l.t.mu.Lock()
-	defer l.t.unlock()
-	return l.begin().write(p)
-}
+// echoPatience is how long a paste waits, once, for the screen's reader to catch up before
+// echo is dropped.
+const echoPatience = 200 * time.Millisecond
 
 func (c lineCall) write(p []byte) (int, error) {
 	n, err := c.typeAll(p)
-	c.t.traffic.received += uint32(n)
+	c.t.counts.Received += uint32(n)
 	return n, err
 }
 
@@ -51,7 +30,7 @@ func (c lineCall) typeAll(p []byte) (int, error) {
 		if err := c.checkWrite(); err != nil {
 			return n, err
 		}
-		if t.topUp(); !t.inputWaits() {
+		if t.topUp(); !t.backlog.Waits() {
 			fed := t.feed(p[n:], true)
 			if n += fed; n == len(p) {
 				return n, nil
@@ -63,12 +42,12 @@ func (c lineCall) typeAll(p []byte) (int, error) {
 		}
 		if !looked || t.ld.Stopped() {
 			stopped := t.ld.Stopped()
-			if t.lookahead(p[n:]); !looked && t.inPacketMode() {
-				t.notePacketKeys(p[n:], stopped)
+			if t.lookahead(p[n:]); !looked {
+				t.notify(device.Notice{Kind: device.Typed, Keys: p[n:], WasStopped: stopped})
 			}
 			looked = true
 		}
-		if !t.typing && (t.line.nonblock || len(p)-n <= t.typeaheadRoom()) {
+		if !t.backlog.Offering() && (t.line.nonblock || len(p)-n <= t.typeaheadRoom()) {
 			if n += t.keep(p[n:]); n == len(p) {
 				return n, nil
 			}
@@ -78,8 +57,8 @@ func (c lineCall) typeAll(p []byte) (int, error) {
 			return n, syscall.EAGAIN
 		case t.raised(): // its handler may type, so it must run before the turn is taken
 			t.breathe()
-		case t.typing:
-			if err := c.wait(typeTurn, c.deadlines.write); err != nil {
+		case t.backlog.Offering():
+			if err := c.wait(typeTurn, c.deadlines.Write.Time()); err != nil {
 				return n, err
 			}
 		default:
@@ -93,10 +72,10 @@ func (c lineCall) typeAll(p []byte) (int, error) {
 }
 
 func (c lineCall) checkWrite() error {
-	if err := c.check(c.deadlines.write); err != nil {
+	if err := c.check(c.deadlines.Write); err != nil {
 		return err
 	}
-	if c.t.writeClosed() {
+	if c.t.writeClosed {
 		return io.ErrClosedPipe
 	}
 	return nil
@@ -106,8 +85,7 @@ func (c lineCall) checkWrite() error {
 // raised a signal. It returns how much is left.
 func (c lineCall) typeRest(p []byte) (left int, err error) {
 	t := c.t
-	t.typing = true
-	t.offer(p)
+	t.backlog.Offer(p)
 	var giveUp time.Time
 	for !t.raised() && !t.offerTaken() {
 		if err = c.checkWrite(); err != nil {
@@ -118,14 +96,14 @@ func (c lineCall) typeRest(p []byte) (left int, err error) {
 			err = syscall.EAGAIN
 		case !t.echoBacklog():
 			giveUp = time.Time{}
-			err = c.wait(inputRoom, c.deadlines.write)
-		case expired(giveUp):
+			err = c.wait(inputRoom, c.deadlines.Write.Time())
+		case wait.Expired(giveUp):
 			t.impatient = true
 		default:
 			if giveUp.IsZero() {
 				giveUp = time.Now().Add(echoPatience)
 			}
-			err = c.wait(echoCaughtUp, earlier(giveUp, c.deadlines.write))
+			err = c.wait(echoCaughtUp, wait.Earlier(giveUp, c.deadlines.Write.Time()))
 		}
 		if err != nil {
 			break
@@ -134,9 +112,7 @@ func (c lineCall) typeRest(p []byte) (left int, err error) {
 			giveUp = time.Time{}
 		}
 	}
-	rest := *t.offered()
-	t.typing = false
-	t.offer(nil)
+	rest := t.backlog.Withdraw()
 	if left = len(rest); left > 0 && !t.lineClosed && (err != nil || left <= t.typeaheadRoom()) {
 		left -= t.keep(rest)
 	}
@@ -146,97 +122,22 @@ func (c lineCall) typeRest(p []byte) (left int, err error) {
 	return left, err
 }
 
-// raised reports whether a signal awaits delivery.
-func (t *Terminal) raised() bool {
-	t.collect()
-	return slices.ContainsFunc(t.events, func(e Event) bool { return e.Kind == Signaled })
-}
-
-// feed gives the discipline what it can take of p, and returns how much. If patient,
-// it stops while the screen's reader is behind.
-func (t *Terminal) feed(p []byte, patient bool) int {
-	batch := feedBatch
-	if t.rare != nil {
-		t.settleAsync() // a read may just have emptied the queue
-		if t.rare.trace != nil {
-			batch = 1 // so that a signal is logged after its key
-		}
-	}
-	n := 0
-	for n < len(p) && n < feedHold && (!patient || !t.echoBacklog()) {
-		part := p[n:min(len(p), n+batch)]
-		taken, stopped := len(part), t.ld.Stopped()
-		if t.overrun {
-			t.inputLossy(part)
-		} else {
-			taken = t.ld.Input(part)
-		}
-		t.collectKeys()
-		if t.inPacketMode() && !t.inputWaits() { // keys that waited were noted when they were written
-			t.notePacketKeys(part[:taken], stopped)
-		}
-		if n += taken; taken < len(part) {
-			break
-		}
-	}
-	return n
-}
-
-// echoBacklog reports whether input should pause for the screen's reader. It
-// never does when only more input, or the passing of time, can move the output.
-func (t *Terminal) echoBacklog() bool {
-	return t.ld.EchoRoom() < echoReserve && !t.impatient && !t.line.nonblock &&
-		!t.ld.Stopped() && t.serialOrNil() == nil && t.ld.SentLen() > 0
-}
-
-// SendBreak delivers a break, the signal that a serial line sends by holding its data wire low.
-// Like a key, it takes its turn behind input that waits,
-// unless IGNBRK or BRKINT is set: then it acts at once.
-func (l *Line) SendBreak() error { return l.SendFault(ldisc.Break, 0) }
-
-// SendFault delivers the byte c with a parity or framing error. Like a key, it takes
-// its turn behind input that waits.
-func (l *Line) SendFault(fault ldisc.Fault, c byte) error {
-	if fault < ldisc.Break || fault > ldisc.FramingError {
-		return fmt.Errorf("there is no %v: %w", fault, syscall.EINVAL)
-	}
-	t := l.t
-	t.mu.Lock()
-	defer t.unlock()
-	t.catchUp()
-	for {
-		switch err := l.begin().checkWrite(); {
+func (c lineCall) writeFault(fault ldisc.Fault, b byte) error {
+	t := c.t
+	for t.catchUp(); ; t.wait(faultRoom, c.deadlines.Write.Time()) {
+		switch err := c.checkWrite(); {
 		case err != nil:
 			return err
-		case t.takesInput() || fault == ldisc.Break && t.breakInterrupts():
-			t.countFault(fault)
-			t.receiveFault(fault, c)
+		case t.takesInput() || fault == ldisc.Break && t.ld.Effective().Iflag&(termios.IGNBRK|termios.BRKINT) != 0:
+			t.counts.Fault(fault)
+			t.receiveFault(fault, b)
 			return nil
 		case t.lineWritable():
-			t.countFault(fault)
-			t.keepFault(fault, c)
+			t.counts.Fault(fault)
+			t.backlog.KeepFault(fault, b)
 			return nil
-		case l.nonblock:
+		case t.line.nonblock:
 			return syscall.EAGAIN
 		}
-		t.wait(faultRoom, l.deadlines.write)
 	}
-}
-
-// takesInput reports whether a key, a break or a bad byte would be processed at once.
-func (t *Terminal) takesInput() bool { return !t.inputWaits() && (t.overrun || t.ld.InputRoom() > 0) }
-
-// lineWritable reports whether one would be processed or kept.
-func (t *Terminal) lineWritable() bool { return t.takesInput() || !t.typing && t.typeaheadRoom() > 0 }
-
-func (t *Terminal) receiveFault(fault ldisc.Fault, c byte) {
-	if t.rare != nil && t.rare.trace != nil {
-		t.rare.trace.fault(fault)
-	}
-	t.countOverruns(func() { t.ld.InputFault(fault, c) })
-}
-
-// breakInterrupts reports whether a break would be acted on rather than queued.
-func (t *Terminal) breakInterrupts() bool {
-	return t.ld.Effective().Iflag&(termios.IGNBRK|termios.BRKINT) != 0
 }

@@ -17,12 +17,12 @@ func getView[T any](f *File, r termios.Request, get func(*termios.ABI, termios.T
 	if err != nil {
 		return view, err
 	}
-	return get(f.t.abiFor(r), a)
+	return get(f.t.dialect.abiFor(r), a)
 }
 
 // setView carries out r, which changes the settings through a T.
 func setView[T any](f *File, r termios.Request, set func(*termios.ABI, *termios.Termios, T) error, view T) error {
-	return f.updateAttr(r, func(a *termios.Termios) error { return set(f.t.abiFor(r), a, view) })
+	return f.updateAttr(r, func(a *termios.Termios) error { return set(f.t.dialect.abiFor(r), a, view) })
 }
 
 // Termio returns the settings in System V's older form (TCGETA).
@@ -87,7 +87,7 @@ func (f *File) LocalMode() (termios.LocalMode, error) {
 // they have in mode. So TIOCLBIS is SetLocalMode(bits, bits), TIOCLBIC is
 // SetLocalMode(bits, 0), and TIOCLSET has every bit in mask.
 func (f *File) SetLocalMode(mask, mode termios.LocalMode) error {
-	abi := f.t.abiFor(termios.TIOCLSET)
+	abi := f.t.dialect.abiFor(termios.TIOCLSET)
 	return f.updateAttr(termios.TIOCLSET, func(a *termios.Termios) error {
 		old, err := abi.LocalMode(*a)
 		if err != nil {
@@ -103,7 +103,7 @@ func (f *File) Discipline() (int, error) { return 0, f.apply(termios.TIOCGETD, f
 // SetDiscipline selects a line discipline (TIOCSETD). Any but 0 fails, with ENXIO
 // on V7 and otherwise with EINVAL.
 func (f *File) SetDiscipline(n int) error {
-	return f.request(termios.TIOCSETD, func(*call) error { return f.t.abiFor(termios.TIOCSETD).CheckDiscipline(n) })
+	return f.request(termios.TIOCSETD, func(*call) error { return f.t.dialect.abiFor(termios.TIOCSETD).CheckDiscipline(n) })
 }
 
 // CloseOnExec reports whether the host should close f when its process execs.

@@ -2,13 +2,14 @@ package tty
 
 import (
 	"fmt"
-	"io"
 	"os"
 	"syscall"
 	"time"
 
 	"github.com/softty/softty/jobctl"
+	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty/internal/wait"
 )
 
 // Line is the user's end of a [Terminal], which a pty calls its master: Write is the
@@ -19,40 +20,9 @@ import (
 // give io.Copy struct{ io.ReadWriter }{yours}.
 type Line struct {
 	t         *Terminal
-	deadlines deadlines
+	deadlines wait.Deadlines
+	framer    framer // nil unless reads are framed
 	nonblock  bool
-}
-
-// lineCall is one call on the far end, made through the Line or through a [Master].
-type lineCall struct {
-	t         *Terminal
-	deadlines *deadlines
-	master    *call // nil for the Line, which has no process
-}
-
-func (l *Line) begin() lineCall { return lineCall{t: l.t, deadlines: &l.deadlines} }
-
-// check returns what ends any call.
-func (c lineCall) check(deadline time.Time) error {
-	switch {
-	case c.t.lineClosed, c.master != nil && c.master.f.closed:
-		return os.ErrClosed
-	case c.master != nil && c.t.rare.pty.hungUp:
-		return errRestart
-	case expired(deadline):
-		return os.ErrDeadlineExceeded
-	}
-	return nil
-}
-
-// wait is [Terminal.wait], and returns what a signal does to the call.
-func (c lineCall) wait(want condition, deadline time.Time) error {
-	if c.master == nil {
-		c.t.wait(want, deadline)
-		return nil
-	}
-	c.master.wait(want, deadline)
-	return c.master.checkSignals()
 }
 
 // Read returns what the screen should show: echo and processed output. It
@@ -64,71 +34,33 @@ func (l *Line) Read(p []byte) (int, error) {
 	return l.begin().read(p)
 }
 
-func (c lineCall) read(p []byte) (int, error) {
-	t := c.t
-	for {
-		if err := c.check(c.deadlines.read); err != nil || len(p) == 0 {
-			return 0, err
-		}
-		if t.cabled() {
-			return 0, errCabled
-		}
-		var n int
-		if t.inPacketMode() {
-			n = t.readPacket(p)
-		} else {
-			n = t.readScreen(p)
-		}
-		switch {
-		case n > 0:
-			return n, nil
-		case t.screenEnded():
-			return 0, io.EOF
-		case t.line.nonblock:
-			return 0, syscall.EAGAIN
-		}
-		if err := c.wait(hasOutput, c.deadlines.read); err != nil {
-			return 0, err
-		}
-	}
+// Write types p, as one paste. What the input queue has no room for waits behind it,
+// unprocessed, up to [Dialect.Typeahead] bytes; beyond that Write itself waits. ^S and
+// ^Q act even while they wait. With [Config.Overrun] nothing waits.
+//
+// It does not wait for a screen that is stopped or unread: past about 280 KiB
+// the echo is dropped and counted. Before that happens, a reader that has only
+// fallen behind gets 200 ms to catch up.
+func (l *Line) Write(p []byte) (int, error) {
+	l.t.mu.Lock()
+	defer l.t.unlock()
+	return l.begin().write(p)
 }
 
-var errCabled = fmt.Errorf("a cable is taking the line's output: %w", syscall.EBUSY)
+// SendBreak delivers a break, the signal that a serial line sends by holding its data wire low.
+// Like a key, it takes its turn behind input that waits,
+// unless IGNBRK or BRKINT is set: then it acts at once.
+func (l *Line) SendBreak() error { return l.SendFault(ldisc.Break, 0) }
 
-func (t *Terminal) cabled() bool {
-	s := t.serialOrNil()
-	return s != nil && s.cable != nil
-}
-
-func (t *Terminal) readScreen(p []byte) (n int) {
-	if s := t.serialOrNil(); s != nil {
-		n = s.wire.Take(p)
-	} else {
-		n = t.ld.ReadOutput(p)
-		t.traffic.sent += uint32(n)
+// SendFault delivers the byte c with a parity or framing error. Like a key, it takes
+// its turn behind input that waits.
+func (l *Line) SendFault(fault ldisc.Fault, c byte) error {
+	if fault < ldisc.Break || fault > ldisc.FramingError {
+		return fmt.Errorf("there is no %v: %w", fault, syscall.EINVAL)
 	}
-	if n > 0 {
-		t.impatient = false
-	}
-	return n
-}
-
-// screenLen returns how much output has been sent and not yet read.
-func (t *Terminal) screenLen() int {
-	if s := t.serialOrNil(); s != nil {
-		return s.wire.Len()
-	}
-	return t.ld.SentLen()
-}
-
-// screenReadable reports whether Line.Read would return bytes.
-func (t *Terminal) screenReadable() bool { return t.screenLen() > 0 || t.packetStatus() != 0 }
-
-// deserted reports whether the last File has been closed.
-func (t *Terminal) deserted() bool { return t.used && t.opens == 0 }
-
-func (t *Terminal) screenEnded() bool {
-	return t.deserted() && t.ld.SentLen() == 0 && t.isDrained() && t.screenLen() == 0
+	l.t.mu.Lock()
+	defer l.t.unlock()
+	return l.begin().writeFault(fault, c)
 }
 
 // Close hangs the terminal up for good, as closing a pty's master does. Queued
@@ -151,44 +83,32 @@ func (l *Line) CloseWrite() error {
 	t.mu.Lock()
 	defer t.unlock()
 	for {
-		if err := l.begin().check(l.deadlines.write); err != nil {
+		if err := l.begin().check(l.deadlines.Write); err != nil {
 			return err
 		}
-		if !t.typing {
+		if !t.backlog.Offering() {
 			break
 		}
-		t.wait(typeTurn, l.deadlines.write)
+		t.wait(typeTurn, l.deadlines.Write.Time())
 	}
-	if t.catchUp(); t.ahead == nil {
-		t.endInput()
-	} else {
-		t.ahead.ending = true
-		t.wakeAll()
-	}
-	return nil
-}
-
-// writeClosed reports whether CloseWrite has been called.
-func (t *Terminal) writeClosed() bool { return t.inputEnded || t.ahead != nil && t.ahead.ending }
-
-func (t *Terminal) endInput() {
-	t.inputEnded = true
-	t.ld.FinishLine()
+	t.catchUp()
+	t.writeClosed = true
+	t.noteInputEnd()
 	t.wakeAll()
-	t.emit(Event{Kind: Ready})
+	return nil
 }
 
 // Signal raises SIGINT, SIGQUIT or SIGTSTP (TIOCSIG), whatever the settings are. Unlike
 // the key, it is not echoed, discards nothing and does not wait behind other input.
 // Any other signal fails with EINVAL.
 func (l *Line) Signal(s jobctl.Signal) error {
-	return l.do(func() error { return l.t.signalFromLine(int32(s)) })
+	return l.do(func() error { return l.signal(int32(s)) })
 }
 
-func (t *Terminal) signalFromLine(number int32) error {
+func (l *Line) signal(number int32) error {
 	switch number {
 	case int32(jobctl.SIGINT), int32(jobctl.SIGQUIT), int32(jobctl.SIGTSTP):
-		t.raise(jobctl.Signal(number))
+		l.t.raise(jobctl.Signal(number))
 		return nil
 	}
 	return fmt.Errorf("the line can send SIGINT, SIGQUIT or SIGTSTP, not signal %d: %w", number, syscall.EINVAL)
@@ -197,9 +117,10 @@ func (t *Terminal) signalFromLine(number int32) error {
 // Flush is tcflush from this end, so its queues are the reverse of a File's. TCIFLUSH
 // discards what Read could return now. TCOFLUSH discards what Write has taken that is
 // still waiting for room in the input queue.
-func (l *Line) Flush(q termios.Queue) error { return l.do(func() error { return l.t.flushLine(q) }) }
+func (l *Line) Flush(q termios.Queue) error { return l.do(func() error { return l.flush(q) }) }
 
-func (t *Terminal) flushLine(q termios.Queue) error {
+func (l *Line) flush(q termios.Queue) error {
+	t := l.t
 	if err := checkQueue(q); err != nil {
 		return err
 	}
@@ -208,8 +129,9 @@ func (t *Terminal) flushLine(q termios.Queue) error {
 	}
 	if q != termios.TCOFLUSH {
 		var unread [512]byte
-		for t.screenLen() > 0 {
-			t.flushedOutside += uint64(t.readScreen(unread[:]))
+		for t.device.Buffered() > 0 {
+			t.counts.Amend().Flushed += uint64(t.device.Read(unread[:]))
+			t.impatient = false
 		}
 	}
 	return nil
@@ -223,10 +145,10 @@ const ptyReadBuffer = 4095
 func (l *Line) Buffered() int {
 	l.t.mu.Lock()
 	defer l.t.mu.Unlock()
-	return l.t.buffered()
+	return l.buffered()
 }
 
-func (t *Terminal) buffered() int { return min(t.screenLen(), ptyReadBuffer) }
+func (l *Line) buffered() int { return min(l.t.device.Buffered(), ptyReadBuffer) }
 
 // do runs a request on a line that is still open.
 func (l *Line) do(request func() error) error {
@@ -246,14 +168,16 @@ func (l *Line) SetNonblock(on bool) {
 
 // SetDeadline sets both deadlines, as on a net.Conn. The zero time clears them.
 func (l *Line) SetDeadline(at time.Time) error {
-	return l.set(func() { l.deadlines = deadlines{at, at} })
+	return l.set(func() { l.deadlines.Set(at) })
 }
 
 // SetReadDeadline makes blocked and later reads fail from that time on.
-func (l *Line) SetReadDeadline(at time.Time) error { return l.set(func() { l.deadlines.read = at }) }
+func (l *Line) SetReadDeadline(at time.Time) error { return l.set(func() { l.deadlines.Read.Set(at) }) }
 
 // SetWriteDeadline makes blocked and later writes fail from that time on.
-func (l *Line) SetWriteDeadline(at time.Time) error { return l.set(func() { l.deadlines.write = at }) }
+func (l *Line) SetWriteDeadline(at time.Time) error {
+	return l.set(func() { l.deadlines.Write.Set(at) })
+}
 
 func (l *Line) set(change func()) error {
 	l.t.mu.Lock()

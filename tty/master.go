@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"syscall"
 	"time"
 
@@ -19,25 +18,15 @@ import (
 // For the settings, the window size and packet mode, use the methods of [Master.Terminal]
 // and its Line.
 type Master struct {
-	f *File // for the process, the deadlines, and the requests that both ends share
-}
-
-// masterState is what a pty's Masters share.
-type masterState struct {
-	stopped   bool // by its own TCOOFF
-	exclusive bool // it only reads back, since a master cannot be opened twice
-	hungUp    bool // by its own TIOCVHANGUP
-	sigio     sigio
-	seenLen   int // of the output that could be read
+	f   *File // for the process, the deadlines, and the requests that both ends share
+	pty *ptyState
 }
 
 // Terminal returns the terminal that m is the master of.
 func (m *Master) Terminal() *Terminal { return m.f.t }
 
-func (m *Master) pty() *ptyState { return m.f.t.rare.pty }
-
 // Number returns the N of the slave's name, /dev/pts/N (TIOCGPTN).
-func (m *Master) Number() int { return m.pty().number }
+func (m *Master) Number() int { return m.pty.number }
 
 // Read is [Line.Read], except that it fails with EIO where that returns io.EOF, as on
 // Linux, and with EINTR when its process catches a signal.
@@ -49,10 +38,10 @@ func (m *Master) Read(p []byte) (int, error) {
 		return 0, m.f.wrongAccess("reading")
 	}
 	for {
-		if err := c.awaitRunning(&m.f.deadlines.read, false); err != nil {
+		if err := c.awaitRunning(&m.f.deadlines.Read, false); err != nil {
 			return 0, err
 		}
-		if m.pty().hungUp {
+		if m.f.desc.revoked {
 			return 0, io.EOF
 		}
 		switch n, err := m.lineCall(&c).read(p); {
@@ -77,7 +66,7 @@ func (m *Master) Write(p []byte) (int, error) {
 	for n := 0; ; {
 		more, err := m.write(&c, p[n:])
 		if errors.Is(err, syscall.EAGAIN) {
-			m.f.awaitRoom()
+			m.f.desc.sigio.AwaitRoom()
 		}
 		if n += more; !errors.Is(err, errRestart) {
 			return n, err
@@ -86,18 +75,18 @@ func (m *Master) Write(p []byte) (int, error) {
 }
 
 func (m *Master) write(c *call, p []byte) (int, error) {
-	if err := c.awaitRunning(&m.f.deadlines.write, false); err != nil {
+	if err := c.awaitRunning(&m.f.deadlines.Write, false); err != nil {
 		return 0, err
 	}
-	switch pty, line := m.pty(), m.lineCall(c); {
-	case pty.hungUp:
+	switch line := m.lineCall(c); {
+	case m.f.desc.revoked:
 		return 0, syscall.EIO
-	case !pty.stopped || len(p) == 0 || m.f.t.lineClosed:
+	case !m.pty.stopped || len(p) == 0 || m.f.t.lineClosed:
 		return line.write(p)
 	case m.f.t.line.nonblock:
 		return 0, syscall.EAGAIN
 	default:
-		return 0, cmp.Or(line.wait(anyChange, m.f.deadlines.write), errRestart)
+		return 0, cmp.Or(line.wait(anyChange, m.f.deadlines.Write.Time()), errRestart)
 	}
 }
 
@@ -110,17 +99,7 @@ func (m *Master) Poll() Readiness {
 	if m.f.isClosed() {
 		return Readable | Writable | Hangup
 	}
-	return m.f.t.masterReadiness()
-}
-
-func (t *Terminal) masterReadiness() Readiness {
-	switch pty := t.rare.pty; {
-	case pty.hungUp:
-		return Readable | Writable | Hangup | Failed
-	case pty.stopped:
-		return t.lineReadiness() &^ Writable
-	}
-	return t.lineReadiness()
+	return m.pty.readiness()
 }
 
 // Dup returns another descriptor for the master, held by p, as dup and fork make.
@@ -129,34 +108,16 @@ func (m *Master) Dup(p *jobctl.Process) (*Master, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Master{f}, nil
+	return &Master{f, m.pty}, nil
 }
 
 // Close closes the descriptor and releases its blocked calls. Closing the last one is
 // [Line.Close].
 func (m *Master) Close() error {
-	f, t := m.f, m.f.t
-	t.mu.Lock()
-	if f.closed {
-		t.mu.Unlock()
-		return os.ErrClosed
-	}
-	f.closed = true
-	t.wakeAll()
-	if f.desc.files--; f.desc.files == 0 {
-		t.closeLine()
-	}
-	t.unlock()
-	f.unwatch()
-	return nil
-}
-
-// hangUpMaster cuts the Masters off. The slave notices nothing until they are closed.
-func (t *Terminal) hangUpMaster() {
-	pty := t.rare.pty
-	pty.hungUp, pty.sigio = true, sigio{}
-	t.emit(Event{Kind: Ready})
-	t.wakeAll()
+	return m.f.close(func() error {
+		m.f.t.closeLine()
+		return nil
+	})
 }
 
 // Flags returns those of NonBlock, ReadOnly and WriteOnly that are set now (F_GETFL).
@@ -208,14 +169,3 @@ func (m *Master) Owner() (jobctl.PID, error) { return m.f.Owner() }
 
 // SetOwner names the process that gets the master's SIGIO, as [File.SetOwner] does.
 func (m *Master) SetOwner(pid jobctl.PID) error { return m.f.SetOwner(pid) }
-
-func (t *Terminal) settleMasterSIGIO() {
-	pty := t.rare.pty
-	was := pty.seenLen
-	if pty.seenLen = t.screenLen(); t.serialOrNil() == nil && !t.ld.Stopped() {
-		pty.seenLen += t.ld.OutputLen()
-	}
-	if pty.sigio.on {
-		t.settleSIGIO(&pty.sigio, pty.seenLen > was, t.masterReadiness())
-	}
-}

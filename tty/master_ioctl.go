@@ -4,8 +4,11 @@ import (
 	"fmt"
 	"syscall"
 
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty/internal/ioctl"
+	"github.com/softty/softty/tty/internal/packet"
 )
 
 // Ioctl is [File.Ioctl] for a master. The settings, the window size and job control are
@@ -20,35 +23,35 @@ func (m *Master) Ioctl(number uint32, arg []byte) (peer *File, err error) {
 	if !known || len(arg) < info.Size {
 		return nil, f.Ioctl(number, arg) // which says what is wrong
 	}
-	r, a := info.Request, argument{arg[:info.Size], abi.ByteOrder()}
+	r, a := info.Request, ioctl.Argument{Bytes: arg[:info.Size], Order: abi.ByteOrder()}
 	switch r {
 	case termios.TIOCGPTPEER:
-		return m.openPeerWithBits(a.int())
+		return m.openPeerWithBits(a.Int())
 	case termios.TIOCGPTN:
 		err = m.getInt(a, m.Number)
 	case termios.TIOCGPTLCK:
-		err = getBool(a, m.Locked)
+		err = ioctl.GetBool(a, m.Locked)
 	case termios.TIOCSPTLCK:
-		err = m.SetLocked(a.int() != 0)
+		err = m.SetLocked(a.Int() != 0)
 	case termios.TIOCGPKT:
-		err = getBool(a, func() (bool, error) { return query(f, r, f.t.inPacketMode) })
+		err = ioctl.GetBool(a, func() (bool, error) { return query(f, r, f.t.line.inPacketMode) })
 	case termios.TIOCPKT:
-		err = m.apply(func() { f.t.setPacketMode(a.int() != 0) })
+		err = m.apply(func() { f.t.line.setPacketMode(a.Int() != 0) })
 	case termios.TIOCSIG:
-		err = m.request(func() error { return f.t.signalFromLine(a.int()) })
+		err = m.request(func() error { return f.t.line.signal(a.Int()) })
+	case termios.TIOCVHANGUP:
+		err = f.requestVhangup(m.pty.hangUp)
 
 	case termios.FIONREAD:
-		err = m.getInt(a, f.t.buffered)
+		err = m.getInt(a, f.t.line.buffered)
 	case termios.TIOCOUTQ: // what a master has written counts as sent
 		err = m.getInt(a, func() int { return 0 })
 	case termios.TIOCSETD:
 		err = m.request(func() error { return abi.Apply(r, new(termios.Termios), arg) })
-	case termios.TCFLSH:
-		err = choose(f, unchecked, r, a.int(), m.flush, termios.TCIFLUSH, termios.TCOFLUSH, termios.TCIOFLUSH)
-	case termios.TIOCFLUSH:
-		err = choose(f, unchecked, r, a.int(), m.flush, termios.TCIOFLUSH, termios.TCIFLUSH, termios.TCOFLUSH, termios.TCIOFLUSH)
+	case termios.TCFLSH, termios.TIOCFLUSH:
+		err = ioctl.Flush(r, a, m.reject, m.flush)
 	case termios.TCXONC:
-		err = choose(f, unchecked, r, a.int(), m.flow, termios.TCOOFF, termios.TCOON, termios.TCIOFF, termios.TCION)
+		err = ioctl.Flow(a, m.reject, m.flow)
 	case termios.TIOCSTOP:
 		err = m.flow(termios.TCOOFF)
 	case termios.TIOCSTART:
@@ -56,18 +59,18 @@ func (m *Master) Ioctl(number uint32, arg []byte) (peer *File, err error) {
 	case termios.TCSBRK, termios.TCSBRKP, termios.TIOCSBRK, termios.TIOCCBRK:
 		err = m.apply(func() {})
 	case termios.FIONBIO, termios.FIOSNBIO:
-		err = m.setNonblock(a.int() != 0)
+		err = m.setNonblock(a.Int() != 0)
 	case termios.FIOGSNBIO:
-		err = getBool(a, func() (bool, error) { return query(f, r, func() bool { return f.t.line.nonblock }) })
+		err = ioctl.GetBool(a, func() (bool, error) { return query(f, r, func() bool { return f.t.line.nonblock }) })
 	case termios.TIOCEXCL, termios.TIOCNXCL:
-		err = m.apply(func() { m.pty().exclusive = r == termios.TIOCEXCL })
+		err = m.apply(func() { m.pty.exclusive = r == termios.TIOCEXCL })
 	case termios.TIOCGEXCL:
-		err = getBool(a, func() (bool, error) { return query(f, r, func() bool { return m.pty().exclusive }) })
+		err = ioctl.GetBool(a, func() (bool, error) { return query(f, r, func() bool { return m.pty.exclusive }) })
 
 	case termios.TIOCGPGRP:
-		err = getInt(a, m.Foreground)
+		err = ioctl.GetInt(a, m.Foreground)
 	case termios.TIOCGSID:
-		err = getInt(a, m.Session)
+		err = ioctl.GetInt(a, m.Session)
 	case termios.TIOCNOTTY, termios.TIOCMGET, termios.TIOCMSET, termios.TIOCMBIS, termios.TIOCMBIC,
 		termios.TIOCMIWAIT, termios.TIOCSDTR, termios.TIOCCDTR, termios.TIOCGSERIAL, termios.TIOCSSERIAL,
 		termios.TIOCGRS485, termios.TIOCSRS485, termios.TIOCGICOUNT, termios.TIOCSERGETLSR:
@@ -86,19 +89,23 @@ func (m *Master) request(do func() error) error {
 	return m.f.request(unchecked, func(*call) error { return do() })
 }
 
+func (m *Master) reject(_ termios.Request, err error) error {
+	return guestFile{m.f}.Reject(unchecked, err)
+}
+
 func (m *Master) apply(do func()) error { return m.f.apply(unchecked, do) }
 
-func (m *Master) getInt(a argument, get func() int) error {
-	return getInt(a, func() (int, error) { return query(m.f, unchecked, get) })
+func (m *Master) getInt(a ioctl.Argument, get func() int) error {
+	return ioctl.GetInt(a, func() (int, error) { return query(m.f, unchecked, get) })
 }
 
 // Locked reports whether opening the slave fails (TIOCGPTLCK).
 func (m *Master) Locked() (bool, error) {
-	return query(m.f, unchecked, func() bool { return m.pty().locked })
+	return query(m.f, unchecked, func() bool { return m.pty.locked })
 }
 
 // SetLocked forbids or allows opening the slave (TIOCSPTLCK). SetLocked(false) is unlockpt.
-func (m *Master) SetLocked(on bool) error { return m.apply(func() { m.pty().locked = on }) }
+func (m *Master) SetLocked(on bool) error { return m.apply(func() { m.pty.locked = on }) }
 
 // OpenPeer opens the slave for m's process (TIOCGPTPEER), as [Ptmx.OpenSlave] does.
 func (m *Master) OpenPeer(flags OpenFlag) (*File, error) {
@@ -151,39 +158,39 @@ func (m *Master) Session() (jobctl.PID, error) {
 }
 
 func (m *Master) flush(q termios.Queue) error {
-	return m.request(func() error { return m.f.t.flushLine(q) })
+	return m.request(func() error { return m.f.t.line.flush(q) })
 }
 
 // flow is tcflow from the master's end: it holds the master's own writes, or types ^S or ^Q.
 func (m *Master) flow(action termios.Flow) error {
-	t, pty := m.f.t, m.pty()
+	t, pty := m.f.t, m.pty
 	return m.apply(func() {
 		switch {
 		case action == termios.TCOOFF || action == termios.TCOON:
 			pty.stopped = action == termios.TCOOFF
-			t.emit(Event{Kind: Ready})
+			t.tell(device.Ready)
 			t.wakeAll()
-		case pty.stopped || t.writeClosed():
+		case pty.stopped || t.writeClosed:
 		case action == termios.TCIOFF:
-			t.typeIfRoom(usualStop)
+			m.typeIfRoom(packet.UsualStop)
 		default:
-			t.typeIfRoom(usualStart)
+			m.typeIfRoom(packet.UsualStart)
 		}
 	})
 }
 
 // typeIfRoom types a flow key without waiting. One that finds no room still acts.
-func (t *Terminal) typeIfRoom(c byte) {
-	key := []byte{c}
+func (m *Master) typeIfRoom(c byte) {
+	t, key := m.f.t, []byte{c}
 	if t.takesInput() {
 		t.feed(key, false)
-	} else if t.lookahead(key); !t.typing {
+	} else if t.lookahead(key); !t.backlog.Offering() {
 		t.keep(key)
 	}
 }
 
-// masterOnly refuses a master's request on a slave.
-func (f *File) masterOnly(r termios.Request) error {
+// MasterOnly refuses a master's request on a slave.
+func (f guestFile) MasterOnly(r termios.Request) error {
 	errno := f.t.dialect.ABI.ErrUnknown()
 	if r == termios.TIOCGPTPEER {
 		errno = syscall.EIO

@@ -6,6 +6,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/termios"
 )
 
@@ -17,14 +18,12 @@ const (
 
 // modemLines returns the lines as they are on the wire.
 func (t *Terminal) modemLines() termios.Modem {
-	if s := t.serialOrNil(); s != nil && s.bus.Enabled && !t.lineClosed {
-		return s.bus.rts(t.modem)
-	}
+	wanted := t.modem
 	throttles := t.cflag&termios.CRTSXOFF != 0 || t.cflag&termios.CRTSCTS != 0 && t.dialect.CRTSCTSThrottles
 	if throttles && t.ld.Throttled() {
-		return t.modem &^ termios.TIOCM_RTS
+		wanted &^= termios.TIOCM_RTS
 	}
-	return t.modem
+	return t.device.Drive(wanted, t.modem)
 }
 
 func (t *Terminal) setModem(lines termios.Modem, high bool) {
@@ -36,22 +35,17 @@ func (t *Terminal) setModem(lines termios.Modem, high bool) {
 }
 
 func (t *Terminal) replaceModem(lines termios.Modem) {
-	was, rose := t.connected(), lines&^t.modem
+	was := t.connected()
 	t.modem = lines
-	t.gateOutput()
+	t.ld.SetClearToSend(t.clearToSend())
 	t.noteModem()
-	switch {
-	case t.rare != nil && t.rare.pps.on:
-		if rose&termios.TIOCM_CAR != 0 {
-			t.rare.pps.last = Pulse{Time: time.Now(), Serial: t.rare.pps.last.Serial + 1}
-		}
-	case was && !t.connected() && !t.lineClosed:
+	if was && !t.connected() && !t.lineClosed && !t.carrierIsClock {
 		t.hangUp()
 	}
 }
 
-func (t *Terminal) gateOutput() {
-	t.ld.SetClearToSend(t.cflag&termios.CRTSCTS == 0 || t.modem&termios.TIOCM_CTS != 0)
+func (t *Terminal) clearToSend() bool {
+	return t.cflag&termios.CRTSCTS == 0 || t.modem&termios.TIOCM_CTS != 0
 }
 
 // noteModem reports a change of the lines.
@@ -61,17 +55,10 @@ func (t *Terminal) noteModem() {
 	if changed == 0 {
 		return
 	}
-	t.seen.modem = lines
-	if t.rare != nil {
-		for seen := range t.rare.modemWaits {
-			*seen |= changed
-		}
+	if t.seen.modem = lines; !t.lineClosed {
+		t.counts.Lines(changed, lines)
 	}
-	t.countLines(changed, lines)
-	if w := t.wireOrNil(); w != nil {
-		w.sendLines(lines & ownLines)
-	}
-	t.emit(Event{Kind: ModemChanged, Modem: lines})
+	t.notify(device.Notice{Kind: device.ModemChanged, Modem: lines, Changed: changed})
 	t.wakeAll()
 }
 
@@ -106,28 +93,30 @@ func (f *File) SetModem(lines termios.Modem, high bool) error {
 	return f.apply(termios.TIOCMBIS, func() { f.t.setModem(lines&ownLines, high) })
 }
 
-// replaceModem sets DTR and RTS together (TIOCMSET).
-func (f *File) replaceModem(lines termios.Modem) error {
+// ReplaceModem sets DTR and RTS together (TIOCMSET).
+func (f guestFile) ReplaceModem(lines termios.Modem) error {
 	return f.apply(termios.TIOCMSET, func() { f.t.replaceModem(f.t.modem&^ownLines | lines&ownLines) })
 }
 
-// modemWaits has an entry for each waiting call, which gathers the lines that change.
-type modemWaits map[*termios.Modem]bool
+// modemWait is the listener of a waiting call. It gathers the lines that change.
+type modemWait struct {
+	device.Deaf
+	changed termios.Modem
+}
+
+func (w *modemWait) Hear(n device.Notice) { w.changed |= n.Changed }
 
 // WaitModem waits until one of the given lines changes (TIOCMIWAIT).
 func (f *File) WaitModem(lines termios.Modem) error {
 	return f.request(termios.TIOCMIWAIT, func(c *call) error {
-		r, changed := f.t.rarely(), new(termios.Modem)
-		if r.modemWaits == nil {
-			r.modemWaits = modemWaits{}
-		}
-		r.modemWaits[changed] = true
-		defer delete(r.modemWaits, changed)
+		w := new(modemWait)
+		f.t.listen(w)
+		defer f.t.unlisten(w)
 		for {
 			if f.hungUp() {
 				return syscall.EIO
 			}
-			if err := c.waitInRequest(anyChange, time.Time{}); *changed&lines != 0 {
+			if err := c.waitInRequest(anyChange, time.Time{}); w.changed&lines != 0 {
 				return nil
 			} else if err != nil {
 				return err
@@ -164,42 +153,4 @@ func (f *File) SetSoftCarrier(on bool) error {
 		}
 		t.setAttr(a)
 	})
-}
-
-// Pulse is a rise of the carrier line, timed for a pulse-per-second clock.
-type Pulse struct {
-	Time   time.Time
-	Serial uint32 // 1 for the first
-}
-
-type ppsState struct {
-	on   bool
-	last Pulse
-}
-
-// PPS reports whether the terminal is timing a clock's pulses on the carrier line
-// (TIOCGPPS): see [File.SetPPS].
-func (f *File) PPS() (bool, error) {
-	return query(f, termios.TIOCGPPS, func() bool { return f.t.rarely().pps.on })
-}
-
-// SetPPS turns the timing of pulses on or off (TIOCSPPS). It is for a clock, such as a GPS
-// receiver, that raises the carrier line once a second; [File.LastPulse] tells when it
-// did. While it is on, losing carrier hangs nothing up.
-func (f *File) SetPPS(on bool) error {
-	return f.apply(termios.TIOCSPPS, func() {
-		awaited := f.t.awaitsCarrier()
-		f.t.rarely().pps.on = on
-		f.t.noteConnection(awaited)
-	})
-}
-
-// LastPulse returns the latest pulse on the carrier line (TIOCGPPSEV). It fails with ENXIO
-// unless [File.SetPPS] has turned their timing on.
-func (f *File) LastPulse() (Pulse, error) {
-	state, err := query(f, termios.TIOCGPPSEV, func() ppsState { return f.t.rarely().pps })
-	if err == nil && !state.on {
-		return Pulse{}, fmt.Errorf("pulses are not being timed: %w", syscall.ENXIO)
-	}
-	return state.last, err
 }

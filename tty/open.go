@@ -6,8 +6,10 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty/internal/wait"
 )
 
 // This file is the life of the device: its opens and its last close.
@@ -17,16 +19,17 @@ type lifeState struct {
 	opens int32 // open file descriptions
 	// generation counts hangups. A File from an earlier one is disconnected.
 	generation uint32
-	used       bool // it has been opened
-	closed     bool // by Terminal.Close
+	vhungUp    uint32 // the first generation after the latest vhangup, which nothing undoes
+	used       bool   // it has been opened
+	closed     bool   // by Terminal.Close
 	lineClosed bool
 	exclusive  bool
 	dropped    bool // carrier was lost, and nothing has started the terminal afresh
 	reopened   bool // the controlling process has revived the earlier generations
 }
 
-// resetState is for a dialect that ResetsAttr.
-type resetState struct{ to *termios.Termios }
+// deserted reports whether the last File has been closed.
+func (l *lifeState) deserted() bool { return l.used && l.opens == 0 }
 
 // Open opens the terminal for p, or with no job control if p is nil. The first
 // open, and on Linux every open, raises DTR and RTS unless the speed is 0. It
@@ -37,24 +40,24 @@ type resetState struct{ to *termios.Termios }
 // For a File opened without carrier or after a disconnect, see
 // [Dialect.NeedsCarrier], [Dialect.HangupCoversNewOpens] and [Dialect.ReopenReconnects].
 func (t *Terminal) Open(p *jobctl.Process, flags OpenFlag) (*File, error) {
-	return t.openFile(p, flags, false)
+	return openFile(t, p, flags, false)
 }
 
-func (t *Terminal) openFile(p *jobctl.Process, flags OpenFlag, asDevTTY bool) (*File, error) {
+func openFile(t *Terminal, p *jobctl.Process, flags OpenFlag, asDevTTY bool) (*File, error) {
 	if err := checkOpen(p, flags); err != nil {
 		return nil, err
 	}
-	f := t.newFile(p)
+	f := newFile(t, p)
 	if err := f.open(flags, p != nil && p.Privileged()); err != nil {
 		f.unwatch()
 		return nil, err
 	}
 	switch {
 	case p == nil:
-	case p.Terminal() == t.jobs():
+	case p.Terminal() == t.jobControl():
 		f.meetDisconnect(asDevTTY)
 	default:
-		t.jobs().Open(p, flags&NoCTTY != 0 || f.cannotControl())
+		t.jobControl().Open(p, flags&NoCTTY != 0 || f.cannotControl())
 		f.noteAcquired()
 	}
 	return f, nil
@@ -76,13 +79,13 @@ func (f *File) open(flags OpenFlag, privileged bool) error {
 	defer t.unlock()
 	var raised termios.Modem
 	for first := true; ; first = false {
-		switch {
+		switch refusal := t.device.Admit(device.OpenFile); {
 		case t.closed:
 			return os.ErrClosed
 		case t.lineClosed:
 			return fmt.Errorf("the line is closed: %w", syscall.EIO)
-		case t.slaveLocked():
-			return fmt.Errorf("the pty is locked (Master.SetLocked, TIOCSPTLCK): %w", syscall.EIO)
+		case refusal != nil:
+			return refusal
 		case t.exclusive && !privileged:
 			return fmt.Errorf("the terminal is in exclusive use: %w", syscall.EBUSY)
 		}
@@ -93,7 +96,7 @@ func (f *File) open(flags OpenFlag, privileged bool) error {
 		if t.connected() || flags&(NonBlock|NoDelay) != 0 {
 			break
 		}
-		if c.interrupted() {
+		if c.Interrupted() {
 			if t.opens == 0 && t.cflag&termios.HUPCL != 0 { // no close will follow to do it
 				t.setModem(raised, false)
 			}
@@ -102,7 +105,7 @@ func (f *File) open(flags OpenFlag, privileged bool) error {
 		t.wait(anyChange, time.Time{})
 	}
 	if t.opens == 0 && f.proc != nil && !t.dialect.AsyncForeground {
-		t.rarely().async.owner = f.proc
+		t.jobs.opener = f.proc
 	}
 	if t.dropped && t.opens == 0 && (t.connected() || !t.hasSession()) {
 		t.dropped = false
@@ -117,22 +120,14 @@ func (f *File) open(flags OpenFlag, privileged bool) error {
 //
 // The terminal's last close restarts stopped output, discards unread input, ends
 // exclusive use and, under HUPCL, lowers DTR and RTS. Output is never discarded:
-// the line can still read it. On a paced or cabled line Close first waits until
+// the line can still read it. On a serial line Close first waits until
 // it has been sent. The write deadline, the dialect's CloseWait and, except under
 // [Dialect.AlwaysDrains], a signal end that wait: Close then discards the rest
 // and reports why.
 func (f *File) Close() error {
 	t, c := f.t, f.begin()
-	t.mu.Lock()
-	if f.closed {
-		t.mu.Unlock()
-		return os.ErrClosed
-	}
-	f.closed = true
-	t.wakeAll()
-	var err error
-	var jobs *jobctl.Terminal
-	if f.desc.files--; f.desc.files == 0 {
+	var jobs *jobControl // to tell, once the lock is released
+	err := f.close(func() (err error) {
 		if t.opens == 1 {
 			err = c.drainAtClose()
 		}
@@ -140,24 +135,43 @@ func (f *File) Close() error {
 			if !f.desc.relayed {
 				t.discardInput()
 			}
-			jobs = t.lastClose()
+			t.lastClose()
+			jobs = t.jobs
 		}
-	}
-	if r := t.relay(); r != nil && r.file == f {
-		t.rare.relay = nil
-	}
-	t.unlock()
-	f.unwatch()
+		if r := t.relay; r != nil && r.file == f {
+			r.detach()
+		}
+		return err
+	})
 	if jobs != nil {
 		jobs.LastClose()
 	}
 	return err
 }
 
+// close ends the descriptor. If no other shares its open file, it calls last under the lock.
+func (f *File) close(last func() error) (err error) {
+	t := f.t
+	t.mu.Lock()
+	if f.closed {
+		t.mu.Unlock()
+		return os.ErrClosed
+	}
+	f.closed = true
+	t.wakeAll()
+	if f.desc.files--; f.desc.files == 0 {
+		f.desc.sigio.Close()
+		err = last()
+	}
+	t.unlock()
+	f.unwatch()
+	return err
+}
+
 // discardInput leaves nothing of what was typed for the next program. A pending
 // LNEXT outlasts a flush, but not a change of ICANON.
 func (t *Terminal) discardInput() {
-	t.unreported(func() { t.ld.Flush(termios.TCIFLUSH) })
+	t.cleanUp(func() { t.ld.Flush(termios.TCIFLUSH) })
 	a := t.ld.Attr()
 	for range 2 {
 		a.Lflag ^= termios.ICANON
@@ -169,20 +183,23 @@ func (c *call) drainAtClose() error {
 	t := c.f.t
 	t.setBreak(false)
 	t.ld.Restart()
-	deadline := c.f.deadlines.write
-	if t.dialect.CloseWait > 0 && t.serialOrNil() != nil {
-		deadline = earlier(deadline, time.Now().Add(t.dialect.CloseWait))
+	if !t.beginLastClose() {
+		return nil
+	}
+	deadline := c.f.deadlines.Write.Time()
+	if t.dialect.CloseWait > 0 {
+		deadline = wait.Earlier(deadline, time.Now().Add(t.dialect.CloseWait))
 	}
 	interruptible := !t.dialect.AlwaysDrains
-	if p, wait := c.f.proc, t.dialect.KilledCloseWait; wait > 0 && p != nil && p.Killed() != 0 {
-		interruptible, deadline = false, earlier(deadline, time.Now().Add(wait))
+	if p, grace := c.f.proc, t.dialect.KilledCloseWait; grace > 0 && p != nil && p.Killed() != 0 {
+		interruptible, deadline = false, wait.Earlier(deadline, time.Now().Add(grace))
 	}
-	for t.serialOrNil() != nil && !t.isDrained() && !t.lineClosed {
+	for t.isSerial() && !t.isDrained() && !t.lineClosed {
 		var cause error
 		switch {
-		case expired(deadline):
+		case wait.Expired(deadline):
 			cause = os.ErrDeadlineExceeded
-		case interruptible && c.signalled():
+		case interruptible && c.Signalled():
 			cause = syscall.EINTR
 		default:
 			t.wait(drained, deadline)
@@ -195,20 +212,25 @@ func (c *call) drainAtClose() error {
 	return nil
 }
 
-// lastClose returns the job control that must be told of it, if any.
-func (t *Terminal) lastClose() *jobctl.Terminal {
+// beginLastClose tells the device, and reports whether the close is to wait for its output.
+func (t *Terminal) beginLastClose() (waits bool) {
+	keeps := t.traits&device.KeepsOutput != 0
+	t.ld.SetClearToSend(keeps || t.clearToSend())
+	t.tell(device.Closing)
+	t.ld.SetClearToSend(t.clearToSend())
+	return t.isSerial() && !keeps
+}
+
+func (t *Terminal) lastClose() {
 	t.exclusive = false
 	if t.cflag&termios.HUPCL != 0 {
 		t.setModem(ownLines, false)
 	}
-	r := t.rare
-	if r == nil {
-		return nil
+	if t.jobs != nil {
+		t.jobs.opener = nil
 	}
-	r.async, r.pps = asyncState{due: r.async.due}, ppsState{}
-	if r.reset.to != nil {
-		t.changeAttr(*r.reset.to, false)
+	t.tell(device.LastClosed)
+	if t.dialect.ResetsAttr {
+		t.changeAttr(*t.firstAttr, false)
 	}
-	r.console.release(t)
-	return r.jobs
 }

@@ -3,40 +3,8 @@ package tty
 import (
 	"time"
 
-	"github.com/softty/softty/internal/base/names"
+	"github.com/softty/softty/tty/internal/wait"
 )
-
-// Readiness says which calls on one end would not block. A host builds poll and
-// select from it and from the [Ready] events of [Terminal.Watch]: watch first,
-// then call Poll, and call it again at each event.
-type Readiness uint8
-
-// The bits of a Readiness.
-const (
-	Readable Readiness = 1 << iota // POLLIN
-	Writable                       // POLLOUT
-	Hangup                         // POLLHUP: the other end is gone
-	Failed                         // POLLERR: the File is hung up, so a write would fail
-	Priority                       // POLLPRI: in packet mode, a status is waiting
-)
-
-// String lists the bits, as in "readable|writable".
-func (r Readiness) String() string {
-	return names.Bits(r, "readable", "writable", "hangup", "failed", "priority")
-}
-
-func readiness(readable, writable, hangup bool) (r Readiness) {
-	if readable {
-		r |= Readable
-	}
-	if writable {
-		r |= Writable
-	}
-	if hangup {
-		r |= Hangup
-	}
-	return r
-}
 
 // Poll reports which calls on f would not wait. It returns at once; see also
 // [File.PollFor].
@@ -60,7 +28,7 @@ func (f *File) PollFor(want Readiness, timeout time.Duration) Readiness {
 	t.mu.Lock()
 	defer t.unlock()
 	for t.catchUp(); ; t.wait(wanted, deadline) {
-		if ready := f.readiness() & (want | Hangup | Failed); ready != 0 || expired(deadline) {
+		if ready := f.readiness() & (want | Hangup | Failed); ready != 0 || wait.Expired(deadline) {
 			return ready
 		}
 	}
@@ -94,9 +62,9 @@ func (t *Terminal) lineReadiness() Readiness {
 		return Readable | Writable | Hangup
 	}
 	// A serial line has not hung up while it is still sending.
-	hangup := t.deserted() && (t.serialOrNil() == nil || t.isDrained())
-	r := readiness(t.screenReadable(), t.lineWritable(), hangup)
-	if t.packetStatus() != 0 {
+	hangup := t.deserted() && (!t.isSerial() || t.isDrained())
+	r := readiness(t.line.readable(), t.lineWritable(), hangup)
+	if t.line.urgent() {
 		r |= Priority
 	}
 	return r
@@ -111,7 +79,7 @@ func (t *Terminal) readyBits() readyBits {
 	if t.ld.HasInput() {
 		bits |= 1 << 6
 	}
-	if t.isDrained() && t.serialOrNil() != nil {
+	if t.isSerial() && t.isDrained() {
 		bits |= 1 << 7
 	}
 	if t.screenEnded() {

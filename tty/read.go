@@ -9,6 +9,7 @@ import (
 
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty/internal/wait"
 )
 
 // Read waits for the user to finish a line, and returns at most that one line. With
@@ -64,7 +65,7 @@ func (c *call) read(p []byte) (int, error) {
 		return 0, f.wrongAccess("reading")
 	}
 	if f.proc != nil {
-		if err := c.access(jobctl.Read, &f.deadlines.read); err != nil {
+		if err := c.access(jobctl.Read, &f.deadlines.Read); err != nil {
 			return 0, err
 		}
 	}
@@ -74,7 +75,7 @@ func (c *call) read(p []byte) (int, error) {
 	if len(p) == 0 {
 		return 0, nil
 	}
-	t.recall()
+	t.relay.recall()
 	if f.desc.flags != 0 || f.desc.snbio {
 		return f.readNow(p)
 	}
@@ -89,11 +90,11 @@ func (c *call) read(p []byte) (int, error) {
 		}
 	}
 	for t.reading {
-		c.wait(readTurn, f.deadlines.read)
+		c.wait(readTurn, f.deadlines.Read.Time())
 		if err := c.checkWaitingRead(); err != nil {
 			return 0, err
 		}
-		t.recall()
+		t.relay.recall()
 	}
 	t.reading = true
 	n, err := c.readWaiting(p)
@@ -105,7 +106,7 @@ func (c *call) read(p []byte) (int, error) {
 }
 
 func (c *call) checkRead() error {
-	err := c.check(c.f.deadlines.read)
+	err := c.check(c.f.deadlines.Read)
 	if err == nil && c.f.disconnected() {
 		return io.EOF
 	}
@@ -130,7 +131,7 @@ func (c *call) readWaiting(p []byte) (int, error) {
 		}
 		if f.proc == nil || !t.signalling() {
 			if r.Poll(now) {
-				return t.readMore(p, r.N()), io.EOF
+				return f.readMore(p, r.N()), io.EOF
 			}
 			if t.refill() && !t.raised() {
 				continue
@@ -139,9 +140,9 @@ func (c *call) readWaiting(p []byte) (int, error) {
 				return r.N(), io.EOF
 			}
 		}
-		deadline := f.deadlines.read
+		deadline := f.deadlines.Read.Time()
 		if !t.signalling() {
-			deadline = earlier(deadline, r.Deadline())
+			deadline = wait.Earlier(deadline, r.Deadline())
 		}
 		c.wait(hasInput, deadline)
 		if err := c.checkWaitingRead(); err != nil {
@@ -153,8 +154,9 @@ func (c *call) readWaiting(p []byte) (int, error) {
 // readMore lets a blocked Line.Write use the room that a read of n bytes has
 // made. Without ICANON the read goes on with what that brings, as far as the
 // dialect's ReadChunk allows.
-func (t *Terminal) readMore(p []byte, n int) int {
-	if !t.typing {
+func (f *File) readMore(p []byte, n int) int {
+	t := f.t
+	if !t.backlog.Offering() {
 		return n
 	}
 	if chunk := t.dialect.ReadChunk; chunk > 0 && int(t.ld.Effective().Min) > chunk {
@@ -180,7 +182,7 @@ func (f *File) readNow(p []byte) (n int, err error) {
 		return n, nil
 	default:
 		n, err = t.ld.Read(p)
-		n = t.readMore(p, n)
+		n = f.readMore(p, n)
 	}
 	if err != nil && f.returnsZero() {
 		return 0, io.EOF

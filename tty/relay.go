@@ -5,29 +5,26 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 	"syscall"
 	"time"
 
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/internal/base/loan"
 	"github.com/softty/softty/internal/base/relay"
-	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty/internal/serial"
 )
 
 // relayEnd implements [relay.Relay] and [relay.Terminal], which document it.
 type relayEnd struct {
 	loan.Lender
-	t       *Terminal
+	socket  // for what a relay shares with a device
 	file    *File
 	host    relay.Host
 	changes relay.Changes
 	queued  int // the output that waited when the line was last seen open
 	deviceState
 }
-
-// maxRelaySignals is how many signals wait before repeats are merged.
-const maxRelaySignals = 64
 
 var longAgo = time.Unix(1, 0)
 
@@ -41,13 +38,14 @@ func (t *Terminal) OpenRelay(newHost func(relay.Terminal) (relay.Host, error)) (
 	if err != nil {
 		return nil, err
 	}
-	r := &relayEnd{Lender: t.ld.Lender(loan.Key{}), t: t, file: f}
+	r := &relayEnd{Lender: t.ld.Lender(loan.Key{}), socket: socket{t}, file: f}
 	t.mu.Lock()
 	f.desc.flags, f.desc.relayed = 0, true
-	if t.relay() != nil {
+	if t.relay != nil {
 		err = fmt.Errorf("the terminal already has a kernel pty: %w", syscall.EBUSY)
 	} else if r.host, err = newHost(r); err == nil {
-		t.rarely().relay = r
+		t.relay = r
+		t.listen(r)
 	}
 	t.unlock()
 	if err != nil {
@@ -57,43 +55,47 @@ func (t *Terminal) OpenRelay(newHost func(relay.Terminal) (relay.Host, error)) (
 	return r, nil
 }
 
-func (t *Terminal) relay() *relayEnd {
-	if t.rare == nil {
-		return nil
-	}
-	return t.rare.relay
+func (r *relayEnd) detach() {
+	r.t.relay = nil
+	r.t.unlisten(r)
 }
 
 // catchUp learns what a relay's program has done.
 func (t *Terminal) catchUp() {
-	if r := t.relay(); r != nil {
+	if r := t.relay; r != nil {
 		r.host.CatchUp()
-		r.settle()
+		r.followHost()
 	}
 }
 
 // catchUpQuietly is for a query, which promises to run no handler. It leaves the
 // events to the host.
 func (t *Terminal) catchUpQuietly() {
-	if r := t.relay(); r != nil {
+	if r := t.relay; r != nil {
 		r.host.CatchUp()
-		if t.settle(); t.mustDeliver() {
+		if t.settle(); t.outbox != nil {
 			r.host.Wake()
 		}
 	}
 }
 
-// recall takes back the input that a relay's program has not read.
-func (t *Terminal) recall() {
-	if r := t.relay(); r != nil {
+// recall takes back the input that a relay's program has not read. r may be nil.
+func (r *relayEnd) recall() {
+	if r != nil {
 		r.host.CatchUp()
 		r.host.Recall()
 	}
 }
 
-// settle lets the host follow, and a blocked Line.Write use the room that the
-// program's reads have made.
-func (r *relayEnd) settle() {
+// follow lets the host follow, and a blocked Line.Write use the room that the
+// program's reads have made. r may be nil.
+func (r *relayEnd) follow() {
+	if r != nil {
+		r.followHost()
+	}
+}
+
+func (r *relayEnd) followHost() {
 	t := r.t
 	for first := true; ; first = false {
 		fed := !t.lineClosed && (first || !t.raised()) && t.refill()
@@ -109,30 +111,12 @@ func (r *relayEnd) settle() {
 	}
 }
 
-func (r *relayEnd) note(e Event) {
-	c := &r.changes
-	switch {
-	case e.Kind == InputFlushed:
-		c.FlushInput = true
-	case e.Kind == OutputFlushed:
-		c.FlushOutput = true
-	case e.Signal == jobctl.SIGINT, e.Signal == jobctl.SIGQUIT, e.Signal == jobctl.SIGTSTP:
-		if len(c.Signals) < maxRelaySignals || !slices.Contains(c.Signals, e.Signal) {
-			c.Signals = append(c.Signals, e.Signal)
-		}
-	}
-}
-
-func (r *relayEnd) Do(work func()) {
-	r.t.mu.Lock()
-	defer r.t.unlock()
-	work()
-}
+func (r *relayEnd) Hear(n device.Notice) { r.changes.Note(n) }
 
 func (r *relayEnd) Forward(ctx context.Context, abi *termios.ABI, number uint32, arg []byte) error {
 	f := &File{t: r.t, desc: r.file.desc} // for a deadline of its own; it is not counted as an open
 	if ctx.Err() != nil {
-		f.deadlines.write = longAgo
+		f.deadlines.Write.Set(longAgo)
 	} else {
 		defer context.AfterFunc(ctx, func() { _ = f.SetWriteDeadline(longAgo) })() // a closed terminal ends it too
 	}
@@ -141,7 +125,7 @@ func (r *relayEnd) Forward(ctx context.Context, abi *termios.ABI, number uint32,
 
 func (r *relayEnd) Abandon() {
 	r.Do(func() {
-		r.file.deadlines.write = longAgo
+		r.file.deadlines.Write.Set(longAgo)
 		r.t.wakeAll()
 	})
 }
@@ -165,16 +149,12 @@ func (r *relayEnd) Unlent() (loan.Piece, bool) {
 	return r.Lender.Unlent()
 }
 
-func (r *relayEnd) Attr() termios.Termios      { return r.t.ld.Attr() }
-func (r *relayEnd) Effective() termios.Termios { return r.t.ld.Effective() }
-
 func (r *relayEnd) SetAttr(a termios.Termios) {
 	if checkAttr(&a) == nil {
 		r.t.setAttr(a)
 	}
 }
 
-func (r *relayEnd) Winsize() termios.Winsize     { return r.t.winsize }
 func (r *relayEnd) SetWinsize(w termios.Winsize) { r.t.replaceWinsize(w) }
 
 func (r *relayEnd) Write(p []byte) int {
@@ -192,9 +172,8 @@ func (r *relayEnd) WriteProcessed(p []byte, skipped termios.OutputFlag) int {
 }
 
 func (r *relayEnd) Writable() bool           { return r.t.ld.Writable() && !r.t.writing }
-func (r *relayEnd) Stopped() bool            { return r.t.ld.Stopped() }
 func (r *relayEnd) Flow(action termios.Flow) { r.t.ld.Flow(action) }
-func (r *relayEnd) CountFlushed(n int)       { r.t.flushedOutside += uint64(n) }
+func (r *relayEnd) CountFlushed(n int)       { r.t.counts.Amend().Flushed += uint64(n) }
 
 func (r *relayEnd) Flush(q termios.Queue) {
 	r.t.collect()
@@ -209,19 +188,31 @@ func (r *relayEnd) InputLen() int { return r.t.ld.InputLen() }
 func (r *relayEnd) InputEnded() bool { return r.t.inputEnded && !r.t.reading && !r.t.ld.HasInput() }
 
 func (r *relayEnd) Refill() {
-	if len(r.t.typed) > 0 && !r.t.lineClosed {
-		r.t.feedTyped()
+	if r.Backlogged() && !r.t.lineClosed {
+		r.t.feedTypeahead()
 	}
 }
 
 func (r *relayEnd) Crowded() bool {
-	return len(r.t.typed) > 0 || r.t.ld.Throttled() || r.t.ld.InputRoom() == 0
+	return r.Backlogged() || r.t.ld.Throttled() || r.t.ld.InputRoom() == 0
 }
 
-func (r *relayEnd) Backlogged() bool { return len(r.t.typed) > 0 }
+func (r *relayEnd) Backlogged() bool { return r.t.backlog.HasBytes() }
 
 func (r *relayEnd) AwaitsReads() bool {
 	return r.t.lflag&termios.ICANON != 0 || r.t.inputEnded || r.Lent() < r.t.ld.InputLen() || r.Crowded()
 }
 
 func (r *relayEnd) Disconnected() bool { return r.file.isClosed() || r.file.disconnected() }
+
+func (r *relayEnd) Sending() (s relay.Sending, ok bool) {
+	t := r.t
+	port, ok := t.device.(*serial.Port)
+	if !ok {
+		return s, false
+	}
+	if s.Sent, s.Stalled = t.counts.Sent, port.Stalled(); !t.lineClosed {
+		s.Left = t.ld.SentLen() + t.ld.OutputLen()
+	}
+	return s, true
+}

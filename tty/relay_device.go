@@ -3,7 +3,9 @@ package tty
 import (
 	"time"
 
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty/internal/linger"
 )
 
 // This file is the life of a port that real programs open and close by its path. The
@@ -11,106 +13,72 @@ import (
 
 // deviceState is part of a relayEnd.
 type deviceState struct {
-	inUse bool
-	// closing is a last close that waits for its output, or nil. The program's call
-	// has long returned.
-	closing *lingeringClose
+	byPath    bool
+	port      linger.Port
+	closeWait *time.Timer // hurries a close that lingers
 
 	ignoresCarrier bool
 	softCarrier    bool // the terminal's own, meanwhile
 }
 
-type lingeringClose struct {
-	sent, owed uint32 // the terminal's count at the close, and what was then queued
-	visits     int    // opens and last closes that have come and gone since
-	hurried    bool   // it ends as soon as the line stalls
-	timer      *time.Timer
-	done       chan struct{}
-}
+// lingerSocket implements [linger.Terminal], which documents it.
+type lingerSocket struct{ *relayEnd }
 
-func (r *relayEnd) AwaitOpen() {
-	t := r.t
-	if t.opens > 1 {
-		return
-	}
-	t.setModem(ownLines, false)
-	// No program has closed anything, so nobody is to be hung up.
-	if w := t.wireOrNil(); w != nil && len(w.changes) > 0 {
-		w.changes[len(w.changes)-1].gentle = true
-	}
-}
-
-func (r *relayEnd) Opened() {
-	r.inUse = true
-	if r.closing != nil {
-		r.closing.hurried = true
-	} else {
-		r.raiseLines()
-	}
-}
-
-func (r *relayEnd) raiseLines() {
-	t := r.t
-	t.logOnCable("opened")
-	if t.ld.Attr().Ospeed != 0 && !t.lineClosed {
+func (s lingerSocket) Open() {
+	t := s.t
+	if t.tell(device.PortOpened); t.ld.Attr().Ospeed != 0 && !t.lineClosed {
 		t.setModem(ownLines, true)
 	}
 }
 
+func (s lingerSocket) LastClose() {
+	s.t.tell(device.PortClosed)
+	s.t.lastClose() // job control need not be told, with no other File open
+}
+
+func (s lingerSocket) Drained() bool { return s.t.lineClosed || s.t.isDrained() }
+
+func (s lingerSocket) Release() (alone bool) {
+	if s.closeWait != nil {
+		s.closeWait.Stop()
+		s.closeWait = nil
+	}
+	s.t.ld.Restart()
+	return s.t.opens == 1
+}
+
+func (r *relayEnd) AwaitOpen() {
+	t := r.t
+	if r.byPath = true; t.opens > 1 {
+		return
+	}
+	t.setModem(ownLines, false)
+	t.tell(device.LinesAssumed) // no program has closed anything, so nobody is to be hung up
+}
+
+func (r *relayEnd) Opened()                  { r.port.Opened(lingerSocket{r}) }
+func (r *relayEnd) Closing() <-chan struct{} { return r.port.Hurry() }
+
 func (r *relayEnd) LastClosed() {
-	t, c := r.t, r.closing
-	if r.inUse = false; t.opens > 1 {
+	t := r.t
+	if t.opens > 1 {
+		r.port.Left()
 		return
 	}
 	t.setBreak(false)
-	t.ld.Flow(termios.TCOON)
-	if c != nil {
-		c.visits = min(c.visits+1, maxLineChanges/2)
-	} else {
-		c = &lingeringClose{done: make(chan struct{})}
-		r.closing = c
+	if t.ld.Flow(termios.TCOON); t.traits&device.KeepsOutput != 0 {
+		t.ld.Restart()
 	}
-	c.sent, c.owed = t.traffic.sent, uint32(t.ld.SentLen()+t.ld.OutputLen())
-	if r.settleClose(); r.closing != nil && c.timer == nil && t.dialect.CloseWait > 0 {
-		c.timer = time.AfterFunc(t.dialect.CloseWait, func() { r.Do(func() { c.hurried = true }) })
+	t.beginLastClose()
+	if hurry := r.port.Closed(lingerSocket{r}); hurry != nil && r.closeWait == nil && t.dialect.CloseWait > 0 {
+		r.closeWait = time.AfterFunc(t.dialect.CloseWait, func() { r.Do(hurry) })
 	}
 }
 
-func (r *relayEnd) Closing() <-chan struct{} {
-	if r.closing == nil {
-		return nil
+func (r *relayEnd) Settle() {
+	if r.port.Settle(lingerSocket{r}) {
+		r.t.device.Settle() // it has yet to see what the close did
 	}
-	r.closing.hurried = true
-	return r.closing.done
-}
-
-// settleClose ends a last close whose output has been sent. One that gives up on a
-// stalled line discards nothing.
-func (r *relayEnd) settleClose() {
-	t, c := r.t, r.closing
-	if c == nil {
-		return
-	}
-	drained := t.serialOrNil() == nil || t.lineClosed || t.isDrained() || t.traffic.sent-c.sent > c.owed
-	if !drained && (!c.hurried || !t.stalled()) {
-		return
-	}
-	r.closing = nil
-	if c.timer != nil {
-		c.timer.Stop()
-	}
-	t.ld.Restart()
-	for visit := 0; t.opens == 1 && visit <= c.visits; visit++ {
-		if visit > 0 {
-			r.raiseLines()
-		}
-		t.logOnCable("closed")
-		t.lastClose() // it has no job control to tell, with no other File open
-	}
-	if r.inUse {
-		r.raiseLines()
-	}
-	close(c.done)
 }
 
 func (r *relayEnd) IgnoreCarrier(on bool) {

@@ -5,45 +5,53 @@ import (
 	"os"
 	"time"
 
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty/internal/wait"
 )
 
 // fallbackABIs say how to treat a typed call whose request the terminal's own
 // system lacks.
 var fallbackABIs = []*termios.ABI{termios.LinuxABI(), termios.IllumosABI(), termios.HPUX11ABI()}
 
-// abiFor returns the system whose rules r follows on t.
-func (t *Terminal) abiFor(r termios.Request) *termios.ABI {
-	if _, ok := t.dialect.ABI.Info(r); !ok {
+// abiFor returns the system whose rules r follows in d.
+func (d *Dialect) abiFor(r termios.Request) *termios.ABI {
+	if _, ok := d.ABI.Info(r); !ok {
 		for _, abi := range fallbackABIs {
 			if _, ok := abi.Info(r); ok {
 				return abi
 			}
 		}
 	}
-	return t.dialect.ABI
+	return d.ABI
 }
 
-func (t *Terminal) requestInfo(r termios.Request) termios.RequestInfo {
-	info, _ := t.abiFor(r).Info(r)
+func (d *Dialect) requestInfo(r termios.Request) termios.RequestInfo {
+	info, _ := d.abiFor(r).Info(r)
 	return info
 }
 
 // request carries out r. It first makes the background check and waits for the
 // drain that the request table asks for, and then runs do with the lock held.
 func (f *File) request(r termios.Request, do func(*call) error) error {
-	t, c, info := f.t, f.begin(), f.t.requestInfo(r)
+	t, c, info := f.t, f.begin(), f.t.dialect.requestInfo(r)
 	t.mu.Lock()
 	defer t.unlock()
 	for {
+		acts := info.Arg != termios.ArgOut
+		if acts {
+			t.tell(device.Requesting)
+		}
 		t.catchUp()
 		t.topUp()
 		err := c.prepare(info)
 		if err == nil {
 			t.collect()
 			err = do(&c)
-			t.collect()
+			if t.collect(); err == nil && acts {
+				c.awaitDevice()
+			}
 		}
 		if !errors.Is(err, errRestart) {
 			return err
@@ -51,20 +59,28 @@ func (f *File) request(r termios.Request, do func(*call) error) error {
 	}
 }
 
+// awaitDevice gives the device time to act on a request. Whatever ends the wait, the
+// request has succeeded.
+func (c *call) awaitDevice() {
+	t := c.f.t
+	for t.tell(device.Requested); t.device.Busy() && c.waitInRequest(deviceIdle, time.Time{}) == nil; {
+	}
+}
+
 func (c *call) prepare(info termios.RequestInfo) error {
 	f := c.f
 	c.request = info.Request
-	c.noteStops()
+	c.NoteStops()
 	if info.Modifies && f.proc != nil {
 		op := jobctl.Modify
 		if info.Request == termios.TIOCSPGRP {
 			op = jobctl.ModifyForeground
 		}
-		if err := c.access(op, &time.Time{}); err != nil {
+		if err := c.access(op, &wait.Deadline{}); err != nil {
 			return err
 		}
 	}
-	drains := info.Drains && !f.desc.master // a master would be waiting for itself
+	drains := info.Drains && !f.desc.far // the far end would be waiting for itself
 	for drains && !f.t.isDrained() && !f.hungUp() && !f.isClosed() {
 		if err := c.waitInRequest(drained, time.Time{}); err != nil {
 			return err
@@ -87,10 +103,10 @@ func (f *File) checkRequest(r termios.Request) error {
 // ends the request.
 func (c *call) waitInRequest(want condition, until time.Time) error {
 	f := c.f
-	if expired(f.deadlines.write) {
+	if f.deadlines.Write.Passed() {
 		return os.ErrDeadlineExceeded
 	}
-	c.wait(want, earlier(until, f.deadlines.write))
+	c.wait(want, wait.Earlier(until, f.deadlines.Write.Time()))
 	if err := f.checkRequest(c.request); err != nil {
 		return err
 	}

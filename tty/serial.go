@@ -1,155 +1,126 @@
 package tty
 
 import (
+	"fmt"
+	"syscall"
 	"time"
 
-	"github.com/softty/softty/internal/base/queue"
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty/internal/serial"
+	"github.com/softty/softty/tty/internal/tally"
+	"github.com/softty/softty/tty/internal/uart"
 )
 
-const (
-	// fifoSize is how many bytes go out between looks at flow control.
-	fifoSize = 16
-	// wireSize is how much a paced line sends to a reader that is not reading.
-	wireSize = 4096
-	// timerGrain is the least time between wake-ups while bytes are streaming.
-	timerGrain = time.Millisecond
-)
+// This file has the requests for a serial port's hardware. Any terminal takes them.
 
-// serialPort is the transmitter of a terminal that is paced, cabled or both.
-type serialPort struct {
-	paced bool
-	// busy says that bytes, or a delay, are on their way. free is then the time
-	// at which those taken so far have all left.
-	busy bool
-	free time.Time
-
-	// Without a cable, sent bytes wait in wire for Line.Read.
-	wire  queue.Queue
-	timer *time.Timer
-
-	cableEnd
-	bus turnaround
+// RS485 is for a bus on which all devices share two wires, and only one may send at a
+// time. It has RTS switch the transmitter on for as long as there is output. While it is
+// enabled, RTS ignores [File.SetModem] and flow control.
+type RS485 struct {
+	Enabled bool
+	// ActiveLow has RTS low while sending and high otherwise, not the reverse.
+	ActiveLow bool
+	// HearsItself lets a terminal on a loopback plug receive what it sends.
+	HearsItself bool
+	// DelayBefore is the time from switching RTS to the first byte, and DelayAfter from
+	// the last byte to switching it back. Each is cut to 100 ms.
+	DelayBefore, DelayAfter time.Duration
 }
 
-func (t *Terminal) serialOrNil() *serialPort {
-	if t.rare == nil {
-		return nil
-	}
-	return t.rare.serial
-}
-
-func (t *Terminal) serial() *serialPort {
-	if t.rarely().serial == nil {
-		t.rare.serial = new(serialPort)
-		t.ld.SetSerial(true)
-	}
-	return t.rare.serial
-}
-
-// sendable returns how many queued bytes flow control would let go.
-func (t *Terminal) sendable() int {
-	if t.ld.Stopped() || t.cflag&termios.CRTSCTS != 0 && t.modem&termios.TIOCM_CTS == 0 {
-		return t.ld.SentLen()
-	}
-	return t.ld.SentLen() + t.ld.OutputLen()
-}
-
-// transmit moves into p the bytes whose last bit has left by now. If there are
-// none, it returns when to ask again, or the zero time if the line is idle.
-func (t *Terminal) transmit(s *serialPort, p []byte, now time.Time) (n int, next time.Time) {
-	format := t.frameFormat()
-	var each time.Duration
-	if s.paced {
-		each = format.duration()
-	}
-	sendable := min(t.sendable(), len(p))
-	if sendable == 0 {
-		if s.busy = s.busy && now.Before(s.free); !s.busy {
-			t.releaseBus(s, now)
+// RS485 returns how RTS follows transmission (TIOCGRS485).
+func (f *File) RS485() (RS485, error) {
+	return query(f, termios.TIOCGRS485, func() (r RS485) {
+		if port, ok := f.t.device.(*serial.Port); ok {
+			r = RS485(port.UART.RS485())
 		}
-		if s.busy {
-			return 0, s.free
-		}
-		return 0, time.Time{}
-	}
-	if t.takeBus(s, now) {
-		return 0, now
-	}
-	if !s.busy {
-		s.busy, s.free = true, now
-	}
-	due := sendable
-	if each > 0 {
-		due = int(min(max(now.Sub(s.free)/each, 0), time.Duration(sendable)))
-	} else if now.Before(s.free) {
-		due = 0
-	}
-	// START and STOP do not wait their turn. Otherwise a far end that is catching
-	// up after a late timer would overrun us before they arrived.
-	if due = max(due, min(t.ld.SentLen(), sendable)); due == 0 {
-		batch := min(time.Duration(t.sendable())*each, max(each, timerGrain))
-		return 0, s.free.Add(batch)
-	}
-	n, pause := t.ld.Transmit(p[:due])
-	if s.paced {
-		s.free = s.free.Add(time.Duration(n)*each + pause)
-	}
-	t.traffic.sent += uint32(n)
-	if t.rare.breaks.on {
-		t.rare.breaks.lost += uint64(n)
-		return 0, now
-	}
-	if mask := format.mask(); mask != 0xff {
-		for i := range p[:n] {
-			p[i] &= mask
-		}
-	}
-	return n, now
+		return r
+	})
 }
 
-// stalled reports whether a serial line has output that time alone will not move.
-func (t *Terminal) stalled() bool {
-	s := t.rare.serial
-	if s.sends != nil && s.sends.blocked || s.wire.Len() >= wireSize {
-		return true
+// SetRS485 sets how RTS follows transmission (TIOCSRS485). The setting outlasts the last
+// close.
+func (f *File) SetRS485(r RS485) error {
+	if r.DelayBefore < 0 || r.DelayAfter < 0 {
+		return fmt.Errorf("the delays (%v, %v) cannot be negative: %w", r.DelayBefore, r.DelayAfter, syscall.EINVAL)
 	}
-	return !s.busy && t.sendable() == 0
-}
-
-// settleSerial moves the bytes that are due, or calls for the cable to.
-func (t *Terminal) settleSerial() {
-	s := t.rare.serial
-	if s != nil && s.cable == nil && (s.busy || t.sendable() > 0) {
-		t.fillWire(s)
-	}
-	if r := t.rare.relay; r != nil {
-		r.settleClose()
-	}
-	if s != nil && s.cable != nil {
-		t.settleCable(s)
-	}
-}
-
-func (t *Terminal) fillWire(s *serialPort) {
-	var fifo [fifoSize]byte
-	now := time.Now()
-	for {
-		n, next := t.transmit(s, fifo[:min(fifoSize, max(0, wireSize-s.wire.Len()))], now)
-		s.wire.Append(fifo[:n])
-		switch {
-		case next.IsZero():
-			return
-		case !next.After(now):
-			continue
-		case s.timer == nil:
-			s.timer = time.AfterFunc(next.Sub(now), func() {
-				t.mu.Lock()
-				t.unlock()
-			})
-		default:
-			s.timer.Reset(next.Sub(now))
+	return f.request(termios.TIOCSRS485, func(*call) error {
+		if _, ok := f.t.device.(*serial.Port); !ok && !r.Enabled {
+			return nil
 		}
-		return
-	}
+		port, err := serial.Of(socket{f.t})
+		if err == nil {
+			port.UART.SetRS485(uart.RS485(r))
+		}
+		return err
+	})
+}
+
+func (f guestFile) NativeRS485() (uart.NativeRS485, error) {
+	r, err := f.RS485()
+	return uart.RS485(r).Native(), err
+}
+
+func (f guestFile) SetNativeRS485(n uart.NativeRS485) error { return f.SetRS485(RS485(n.RS485())) }
+
+// chipClock is the [device.Clock] of a terminal whose chip a program has set up.
+type chipClock struct {
+	device.Deaf
+	uart.Chip
+}
+
+func (f guestFile) Chip() (uart.Chip, error) {
+	return query(f.File, termios.TIOCGSERIAL, func() uart.Chip {
+		if c, ok := device.Find[*chipClock](f.t.listeners); ok {
+			return c.Chip
+		}
+		return uart.NewChip()
+	})
+}
+
+func (f guestFile) SetChip(to uart.Chip) error {
+	privileged := !f.unprivileged()
+	return f.request(termios.TIOCSSERIAL, func(*call) error {
+		c, ok := device.Find[*chipClock](f.t.listeners)
+		if !ok {
+			c = &chipClock{Chip: uart.NewChip()}
+			f.t.listen(c)
+		}
+		return c.Set(to, privileged)
+	})
+}
+
+func (f guestFile) TransmitterEmpty() (bool, error) {
+	return query(f.File, termios.TIOCSERGETLSR, func() bool {
+		port, ok := f.t.device.(*serial.Port)
+		return f.t.isDrained() || ok && port.UART.Idle() // output that is held back is not in it
+	})
+}
+
+// Counts is what a terminal has seen on its line since it was made. Each count
+// wraps round at 2³², as a driver's does.
+type Counts struct {
+	// Received and Sent are bytes. A break or a bad byte counts as one received.
+	Received, Sent uint32
+	// These count the bad bytes and breaks, whether or not the settings ignore them.
+	FramingErrors, ParityErrors, Breaks uint32
+	// Overruns is the bytes that found no room in the input queue.
+	Overruns uint32
+	// CTS, DSR and Carrier count changes of those lines, either way. Ring counts
+	// rings, as each ends.
+	CTS, DSR, Carrier, Ring uint32
+}
+
+// Counts returns how many bytes, errors and changes of modem lines the terminal has seen
+// (TIOCGICOUNT).
+func (f *File) Counts() (Counts, error) {
+	n, err := guestFile{f}.NativeCounts()
+	return Counts{
+		Received: n.RX, Sent: n.TX, FramingErrors: n.Frame, ParityErrors: n.Parity, Breaks: n.Break,
+		Overruns: n.BufferOverrun, CTS: n.CTS, DSR: n.DSR, Carrier: n.DCD, Ring: n.RNG,
+	}, err
+}
+
+func (f guestFile) NativeCounts() (tally.Native, error) {
+	return query(f.File, termios.TIOCGICOUNT, f.t.counts.Native)
 }

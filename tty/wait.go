@@ -1,14 +1,15 @@
 package tty
 
 import (
-	"sync"
 	"time"
+
+	"github.com/softty/softty/tty/internal/wait"
 )
 
 // condition is what a blocked call waits for. Each is a function of the
 // terminal's state, tested whenever the lock is released, so no change can
 // forget to wake anyone. Closing, hanging up and the like wake all.
-type condition uint8
+type condition = wait.Condition
 
 const (
 	anyChange    condition = iota // only what wakes all
@@ -19,6 +20,7 @@ const (
 	faultRoom                     // a break or a bad byte would fit
 	echoCaughtUp                  // the blocked Line.Write is done, or the screen has been read
 	drained                       // all output has been sent
+	deviceIdle                    // the device is not Busy
 	fileReadable                  // as Poll has it
 	fileWritable
 	fileReady // one or the other
@@ -32,7 +34,7 @@ func (t *Terminal) holds(c condition) bool {
 	case hasInput:
 		return t.ld.HasInput() && !t.signalling()
 	case hasOutput:
-		return t.screenReadable() || t.screenEnded()
+		return t.line.readable() || t.screenEnded()
 	case outputRoom:
 		return t.ld.Writable()
 	case inputRoom:
@@ -43,6 +45,8 @@ func (t *Terminal) holds(c condition) bool {
 		return t.offerTaken() || !t.echoBacklog()
 	case drained:
 		return t.isDrained()
+	case deviceIdle:
+		return !t.device.Busy()
 	case fileReadable:
 		return t.fileReadiness()&Readable != 0
 	case fileWritable:
@@ -54,42 +58,20 @@ func (t *Terminal) holds(c condition) bool {
 	case writeTurn:
 		return !t.writing
 	case typeTurn:
-		return !t.typing
+		return !t.backlog.Offering()
 	}
 	return false
 }
 
-// waiter is one blocked call. Waiters are pooled, so an idle terminal has none
-// and blocking allocates nothing.
-type waiter struct {
-	cond sync.Cond
-	want condition
-	next *waiter
-}
-
-var waiterPool = sync.Pool{New: func() any { return new(waiter) }}
-
-// wait releases the lock until want holds, the deadline passes, or the terminal
+// wait releases the lock until want holds, it is until, or the terminal
 // changes in a way that concerns everyone. It may return early, so callers loop.
-func (t *Terminal) wait(want condition, deadline time.Time) {
+func (t *Terminal) wait(want condition, until time.Time) {
 	t.settle()
-	if t.mustDeliver() || t.holds(want) {
+	if t.outbox != nil || t.holds(want) {
 		t.breathe()
 		return
 	}
-	w := waiterPool.Get().(*waiter)
-	w.cond.L, w.want, w.next = &t.mu, want, nil
-	last := &t.waiters
-	for *last != nil {
-		last = &(*last).next
-	}
-	*last = w
-	if !deadline.IsZero() {
-		defer time.AfterFunc(time.Until(deadline), t.nudge).Stop()
-	}
-	w.cond.Wait()
-	w.cond.L, w.next = nil, nil
-	waiterPool.Put(w)
+	t.waiters.Wait(&t.mu, want, until)
 }
 
 // breathe delivers events, and lets other calls in.
@@ -98,41 +80,11 @@ func (t *Terminal) breathe() {
 	t.mu.Lock()
 }
 
-// wakeReady wakes the waiters whose condition holds.
-func (t *Terminal) wakeReady() {
-	for link := &t.waiters; *link != nil; {
-		if w := *link; t.holds(w.want) {
-			*link = w.next
-			w.cond.Signal()
-		} else {
-			link = &w.next
-		}
-	}
-}
-
-func (t *Terminal) wakeAll() {
-	for w := t.waiters; w != nil; w = w.next {
-		w.cond.Signal()
-	}
-	t.waiters = nil
-}
+func (t *Terminal) wakeAll() { t.waiters.WakeAll() }
 
 // nudge makes every blocked call look again. The caller does not hold the lock.
 func (t *Terminal) nudge() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.wakeAll()
-}
-
-// deadlines are those of one end.
-type deadlines struct{ read, write time.Time }
-
-func expired(deadline time.Time) bool { return !deadline.IsZero() && !time.Now().Before(deadline) }
-
-// earlier returns the earlier of two deadlines, where zero means none.
-func earlier(a, b time.Time) time.Time {
-	if a.IsZero() || !b.IsZero() && b.Before(a) {
-		return b
-	}
-	return a
 }

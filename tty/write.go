@@ -30,7 +30,7 @@ func (c *call) write(p []byte) (int, error) {
 		return 0, f.wrongAccess("writing")
 	}
 	if f.proc != nil {
-		if err := c.access(jobctl.Write, &f.deadlines.write); err != nil {
+		if err := c.access(jobctl.Write, &f.deadlines.Write); err != nil {
 			return 0, err
 		}
 	}
@@ -60,7 +60,7 @@ func (c *call) write(p []byte) (int, error) {
 
 func (c *call) checkWrite() error {
 	f := c.f
-	switch err := c.check(f.deadlines.write); {
+	switch err := c.check(f.deadlines.Write); {
 	case err != nil || !f.disconnected():
 		return err
 	case f.t.dialect.HangupWritesZero:
@@ -76,10 +76,10 @@ func (c *call) waitToWrite(want condition) error {
 	case f.returnsZero():
 		return io.ErrShortWrite
 	case f.desc.flags != 0 || f.desc.snbio:
-		f.awaitRoom()
+		f.desc.sigio.AwaitRoom()
 		return syscall.EAGAIN
 	}
-	c.wait(want, f.deadlines.write)
+	c.wait(want, f.deadlines.Write.Time())
 	if err := c.checkWrite(); err != nil {
 		return err
 	}

@@ -8,7 +8,9 @@ package relay
 
 import (
 	"context"
+	"slices"
 
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/internal/base/loan"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
@@ -46,6 +48,8 @@ type Host interface {
 	// Follow brings the other driver up to date. It comes whenever the lock is about
 	// to be released, so it must be cheap when there is nothing to do.
 	Follow(Changes)
+	// InputLen is FIONREAD, with what the other driver holds.
+	InputLen() int
 	// Wake asks for a call of Relay.Do from a goroutine of the host's.
 	Wake()
 }
@@ -56,6 +60,23 @@ type Changes struct {
 	FlushInput, FlushOutput bool
 	// Signals are those raised by keys and breaks, oldest first.
 	Signals []jobctl.Signal
+}
+
+// maxSignals is how many signals wait before repeats are merged.
+const maxSignals = 64
+
+// Note adds what n means for the other driver.
+func (c *Changes) Note(n device.Notice) {
+	switch {
+	case n.Kind == device.InputFlushed:
+		c.FlushInput = true
+	case n.Kind == device.OutputFlushed:
+		c.FlushOutput = true
+	case n.Signal == jobctl.SIGINT, n.Signal == jobctl.SIGQUIT, n.Signal == jobctl.SIGTSTP:
+		if len(c.Signals) < maxSignals || !slices.Contains(c.Signals, n.Signal) {
+			c.Signals = append(c.Signals, n.Signal)
+		}
+	}
 }
 
 // Terminal may be used only with the lock held.
@@ -81,6 +102,9 @@ type Terminal interface {
 	// CountFlushed counts output that was discarded before it reached the terminal.
 	CountFlushed(n int)
 
+	// Sending says how far a paced or cabled line has got. It is not ok on any other line.
+	Sending() (s Sending, ok bool)
+
 	// InputLen returns how many bytes are readable, lent or not.
 	InputLen() int
 	// InputEnded reports whether the line has closed its input, and none is left.
@@ -97,6 +121,13 @@ type Terminal interface {
 	Disconnected() bool
 
 	Device
+}
+
+// Sending is the progress of a line that takes time to send.
+type Sending struct {
+	Sent    uint32 // all bytes so far; it wraps round
+	Left    int    // bytes yet to be sent; 0 once the line is closed
+	Stalled bool   // no more will be, until something else changes
 }
 
 // Device is for a terminal that programs open by a path, as they do a serial port.
