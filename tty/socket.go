@@ -132,6 +132,11 @@ func (s socket) Receive(a device.Arrival) (overruns int) {
 	return int(t.counts.Incidents().Overruns - before)
 }
 
+func (s socket) CountErrors(parity, framing, overruns uint32) {
+	n := s.t.counts.Amend()
+	n.ParityErrors, n.FramingErrors, n.Overruns = n.ParityErrors+parity, n.FramingErrors+framing, n.Overruns+overruns
+}
+
 func (s socket) SetFarLines(mask, lines termios.Modem) {
 	if mask &= farLines; !s.t.lineClosed {
 		s.t.replaceModem(s.t.modem&^mask | lines&mask)

@@ -33,6 +33,8 @@ type Notice struct {
 	// Keys is valid only during the call. WasStopped is the state of output before them.
 	Keys       []byte
 	WasStopped bool
+	// ByKey says that input caused it, and not a program. A flush then spares the typeahead.
+	ByKey bool
 }
 
 // Kind says what has happened.

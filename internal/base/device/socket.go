@@ -90,6 +90,8 @@ type Input interface {
 	// Receive takes all of an arrival, which must fit unless it is lossy. It returns how
 	// many bytes were lost to a full input queue.
 	Receive(Arrival) (overruns int)
+	// CountErrors counts damage that the hardware reports without saying which byte it hit.
+	CountErrors(parity, framing, overruns uint32)
 	// SetFarLines sets those of CTS, DSR, carrier and ring that are in mask, at one instant.
 	SetFarLines(mask, lines termios.Modem)
 	// Unread returns how much input a program has yet to read, wherever it waits.
