@@ -3,9 +3,11 @@
 // process, on any system, and in fake time under testing/synctest.
 //
 // Join two terminals with [tty.NewCable] and [Open] each. For one terminal alone, let the
-// simulator use its [tty.Line].
+// simulator use its [tty.Line]. For a port on the network, see package remote.
 //
-// Errors are the *serial.PortError that a real port gives, with the same codes.
+// Errors are those that the library gives for a real port on Linux: a *serial.PortError with
+// the same code, or the same errno. So a bad mode is serial.InvalidSerialPort from Open, but
+// has its own code from SetMode, and once the port is closed only Read gives serial.PortClosed.
 package ttyserial
 
 import (
@@ -13,7 +15,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"reflect"
 	"sync/atomic"
@@ -56,13 +57,13 @@ func New(f *tty.File, mode *serial.Mode) (serial.Port, error) {
 	mode = cmp.Or(mode, new(serial.Mode))
 	a, err := f.Attr()
 	if err != nil {
-		return nil, err
+		return nil, invalidPort("error getting term settings", err)
 	}
 	a.MakeRaw()
 	a.Iflag &^= termios.IXOFF | termios.IXANY | termios.IGNPAR | termios.IUCLC
 	a.Cflag = a.Cflag&^termios.CRTSCTS | termios.CREAD | termios.CLOCAL
 	if err := applyMode(&a, mode); err != nil {
-		return nil, err
+		return nil, invalidPort("error configuring port", err)
 	}
 	p := &port{f: f}
 	p.timeout.Store(int64(serial.NoTimeout))
@@ -71,7 +72,7 @@ func New(f *tty.File, mode *serial.Mode) (serial.Port, error) {
 		err = errors.Join(p.SetDTR(bits.DTR), p.SetRTS(bits.RTS))
 	}
 	if err != nil {
-		return nil, err
+		return nil, invalidPort("error configuring port", err)
 	}
 	return p, nil
 }
@@ -104,8 +105,6 @@ func applyMode(a *termios.Termios, mode *serial.Mode) error {
 		return portError(serial.InvalidDataBits)
 	case !goodStop:
 		return portError(serial.InvalidStopBits)
-	case mode.BaudRate < 0 || mode.BaudRate > math.MaxInt32:
-		return portError(serial.InvalidSpeed)
 	}
 	a.Cflag = a.Cflag&^(termios.CSIZE|termios.CSTOPB|parities[serial.MarkParity]) | size | stop | parity
 	if a.Iflag &^= termios.INPCK; parity != 0 {
@@ -132,7 +131,10 @@ func (p *port) Read(b []byte) (int, error) {
 		return 0, nil
 	}
 	n, err := p.f.Read(b)
-	return n, translate(err)
+	if errors.Is(err, io.EOF) || errors.Is(err, os.ErrClosed) {
+		err = portError(serial.PortClosed)
+	}
+	return n, err
 }
 
 func (p *port) SetReadTimeout(timeout time.Duration) error {
@@ -182,23 +184,31 @@ func (p *port) Close() error {
 	return nil
 }
 
-// translate makes a closed or disconnected File a closed port.
+// translate gives a closed File the error of a closed descriptor.
 func translate(err error) error {
-	if errors.Is(err, io.EOF) || errors.Is(err, os.ErrClosed) {
-		return portError(serial.PortClosed)
+	if errors.Is(err, os.ErrClosed) {
+		return syscall.EBADF
 	}
 	return err
 }
 
-// portError returns the library's own error, since drivers test its code. The library
-// offers no way to make one, so its private field is set by reflection.
-func portError(code serial.PortErrorCode) error {
+func portError(code serial.PortErrorCode) error { return causedBy(code, nil) }
+
+func invalidPort(doing string, err error) error {
+	return causedBy(serial.InvalidSerialPort, fmt.Errorf("%s: %w", doing, translate(err)))
+}
+
+// causedBy returns the library's own error, since drivers test its code. The library
+// offers no way to make one, so its private fields are set by reflection.
+func causedBy(code serial.PortErrorCode, cause error) error {
 	err := new(serial.PortError)
 	for _, field := range reflect.ValueOf(err).Elem().Fields() {
-		if field.Type() == reflect.TypeOf(code) {
-			*(*serial.PortErrorCode)(field.Addr().UnsafePointer()) = code
-			return err
+		switch at := field.Addr().UnsafePointer(); field.Type() {
+		case reflect.TypeFor[serial.PortErrorCode]():
+			*(*serial.PortErrorCode)(at) = code
+		case reflect.TypeFor[error]():
+			*(*error)(at) = cause
 		}
 	}
-	return fmt.Errorf("serial port error %d", code)
+	return err
 }

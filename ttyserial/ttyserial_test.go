@@ -73,11 +73,14 @@ func TestModesShapeAndTimeEachCharacter(t *testing.T) {
 func TestBadModesHaveTheLibrarysCodes(t *testing.T) {
 	term := must(tty.New(tty.Config{}))
 	for code, mode := range map[serial.PortErrorCode]serial.Mode{
-		serial.InvalidSpeed: {BaudRate: -1}, serial.InvalidDataBits: {DataBits: 9},
-		serial.InvalidParity: {Parity: 7}, serial.InvalidStopBits: {StopBits: serial.OnePointFiveStopBits},
+		serial.InvalidDataBits: {DataBits: 9}, serial.InvalidParity: {Parity: 7},
+		serial.InvalidStopBits: {StopBits: serial.OnePointFiveStopBits},
 	} {
 		_, err := ttyserial.Open(term, &mode)
-		assertCode(t, code, err)
+		assertCode(t, serial.InvalidSerialPort, err)
+		port := must(ttyserial.Open(term, nil))
+		assertCode(t, code, port.SetMode(&mode))
+		require.NoError(t, port.Close())
 	}
 	port := must(ttyserial.Open(term, nil))
 	assertCode(t, serial.InvalidTimeoutValue, port.SetReadTimeout(-2))
