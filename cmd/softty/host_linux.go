@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"strings"
-	"time"
 
 	"golang.org/x/sys/unix"
 	"golang.org/x/term"
@@ -15,62 +14,176 @@ import (
 
 // host is the user's own terminal, on standard input.
 type host struct {
-	present bool        // input is not piped
-	saved   *term.State // its settings, while it is raw
+	present    bool // input is not piped
+	redirected bool // output goes elsewhere, so neighbours in a pipeline may write here
+	keys       int  // the descriptor to read
+
+	held bool
+	// While changed is true, the settings were saved and softty has set them to ours.
+	// That can outlast held: a pager that came later puts ours back when it ends.
+	changed     bool
+	saved, ours unix.Termios
 }
 
-func newHost() *host { return &host{present: term.IsTerminal(unix.Stdin)} }
+func newHost() *host {
+	h := &host{present: term.IsTerminal(unix.Stdin), redirected: !term.IsTerminal(unix.Stdout), keys: unix.Stdin}
+	// A neighbour may take keys between our poll and our read, which must not then wait
+	// for the next. Standard input's own flags are the shell's too, so they stay.
+	if controls(unix.Stdin) {
+		if fd, err := unix.Open("/dev/tty", unix.O_RDONLY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0); err == nil {
+			h.keys = fd
+		}
+	}
+	return h
+}
 
-func (h *host) makeRaw() (err error) {
-	if !h.present {
+// controls reports whether fd is this process's controlling terminal.
+func controls(fd int) bool {
+	session, err := unix.IoctlGetUint32(fd, unix.TIOCGSID)
+	own, _ := unix.Getsid(0) // it cannot fail for 0
+	return err == nil && int(session) == own
+}
+
+// behind reports whether fd is the controlling terminal, and another job is its foreground.
+func behind(fd int) bool {
+	group, err := unix.IoctlGetUint32(fd, unix.TIOCGPGRP)
+	return err == nil && group != 0 && int(group) != unix.Getpgrp() && controls(fd)
+}
+
+// isForegroundJob reports whether keys such as ^C would signal this process's group.
+func isForegroundJob() bool {
+	fd, err := unix.Open("/dev/tty", unix.O_RDONLY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = unix.Close(fd) }()
+	return !behind(fd)
+}
+
+// stopsWriter reports whether the kernel would stop this process for writing to fd.
+func stopsWriter(fd int) bool {
+	a, err := unix.IoctlGetTermios(fd, unix.TCGETS)
+	return err == nil && a.Lflag&unix.TOSTOP != 0 && behind(fd)
+}
+
+// take makes the terminal raw. It returns the lines that were typed before, since the
+// switch would turn each end of file among them into a NUL.
+func (h *host) take() (typed []byte) {
+	h.held = true
+	now, err := unix.IoctlGetTermios(unix.Stdin, unix.TCGETS)
+	if err != nil || h.changed && *now == h.ours {
 		return nil
 	}
-	state, err := term.MakeRaw(unix.Stdin)
-	h.saved = cmp.Or(h.saved, state)
-	return err
+	for now.Lflag&unix.ICANON != 0 && len(typed) < keysChunk {
+		line := h.read()
+		if len(line) == 0 {
+			break
+		}
+		typed = append(typed, line...)
+	}
+	if h.changed && now.Lflag&unix.ICANON == 0 {
+		*now = undo(*now, h.saved, h.ours)
+	}
+	h.changed, h.saved, h.ours = true, *now, raw(*now, h.redirected)
+	setHost(h.ours)
+	return typed
 }
 
-func (h *host) restore() {
-	if h.saved != nil {
-		_ = term.Restore(unix.Stdin, h.saved) // it fails only if the terminal has gone
-		h.saved = nil
+// setHost fails only if the terminal has gone, which poll shows.
+func setHost(a unix.Termios) { _ = unix.IoctlSetTermios(unix.Stdin, unix.TCSETS, &a) }
+
+// raw passes every key through. Output too, unless neighbours still need its processing.
+func raw(a unix.Termios, redirected bool) unix.Termios {
+	a.Iflag &^= unix.IGNBRK | unix.BRKINT | unix.PARMRK | unix.ISTRIP | unix.INLCR | unix.IGNCR | unix.ICRNL | unix.IXON
+	a.Lflag &^= unix.ECHO | unix.ECHONL | unix.ICANON | unix.ISIG | unix.IEXTEN
+	a.Cc[unix.VMIN], a.Cc[unix.VTIME] = 1, 0
+	if !redirected {
+		a.Oflag &^= unix.OPOST
 	}
+	return a
+}
+
+// undo takes the change from saved to ours out of now, and keeps any later change.
+func undo(now, saved, ours unix.Termios) unix.Termios {
+	// Raw mode only clears flags.
+	now.Iflag |= saved.Iflag &^ ours.Iflag
+	now.Oflag |= saved.Oflag &^ ours.Oflag
+	now.Lflag |= saved.Lflag &^ ours.Lflag
+	for i := range now.Cc {
+		if now.Cc[i] == ours.Cc[i] {
+			now.Cc[i] = saved.Cc[i]
+		}
+	}
+	return now
+}
+
+// release gives the terminal back. If the settings are no longer ours, and a neighbour
+// or the shell may be relying on them, they stay.
+func (h *host) release() {
+	if h.held = false; !h.changed {
+		return
+	}
+	now, err := unix.IoctlGetTermios(unix.Stdin, unix.TCGETS)
+	if err != nil || *now != h.ours && (h.redirected || behind(unix.Stdin) || now.Lflag&unix.ICANON != 0) {
+		return
+	}
+	defer block(unix.SIGTTOU)() // the shell may have taken the foreground
+	setHost(undo(*now, h.saved, h.ours))
+	h.changed = false
+}
+
+// poll reports whether there are keys to read, or the terminal has been hung up.
+func (h *host) poll() (keys, gone bool) {
+	fds := []unix.PollFd{{Fd: int32(h.keys), Events: unix.POLLIN}}
+	for _, err := unix.Poll(fds, 0); err == unix.EINTR; {
+		_, err = unix.Poll(fds, 0)
+	}
+	gone = fds[0].Revents&(unix.POLLHUP|unix.POLLERR) != 0
+	return !gone && fds[0].Revents&unix.POLLIN != 0, gone
+}
+
+const keysChunk = 4096
+
+// read returns the keys that are waiting. A neighbour that is already in read gets them first.
+func (h *host) read() []byte {
+	if keys, _ := h.poll(); !keys {
+		return nil
+	}
+	buf := make([]byte, keysChunk)
+	n, err := unix.Read(h.keys, buf)
+	if n == 0 && err == nil {
+		if a, err := unix.IoctlGetTermios(h.keys, unix.TCGETS); err == nil && a.Lflag&unix.ICANON != 0 {
+			return []byte{a.Cc[unix.VEOF]}
+		}
+	}
+	return buf[:max(n, 0)]
+}
+
+// watch nudges c whenever keys come, or the terminal goes. It takes none of them.
+func (h *host) watch(c chan<- struct{}) error {
+	edges, err := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
+	if err == nil {
+		err = unix.EpollCtl(edges, unix.EPOLL_CTL_ADD, h.keys, &unix.EpollEvent{Events: unix.EPOLLIN | unix.EPOLLET})
+	}
+	if err != nil {
+		return fmt.Errorf("cannot watch the terminal: %w", err)
+	}
+	go func() {
+		for events := make([]unix.EpollEvent, 1); ; {
+			if n, _ := unix.EpollWait(edges, events, -1); n > 0 { // only a signal fails it
+				nudge(c)
+			}
+		}
+	}()
+	return nil
 }
 
 // say writes a line to standard error, which may be the raw terminal.
 func (h *host) say(line string) {
-	if h.saved != nil && term.IsTerminal(unix.Stderr) {
+	if h.held && !h.redirected && term.IsTerminal(unix.Stderr) {
 		line += "\r"
 	}
 	fmt.Fprintln(os.Stderr, line)
-}
-
-// foregroundGroup returns the terminal's, or 0 if it does not control this process.
-func foregroundGroup() int {
-	group, _ := unix.IoctlGetUint32(unix.Stdin, unix.TIOCGPGRP)
-	return int(group)
-}
-
-func inBackground() bool {
-	group := foregroundGroup()
-	return group != 0 && group != unix.Getpgrp()
-}
-
-// backgroundLook is how often a background job looks whether it still is one. A shell
-// sends no signal when it brings a running job to the foreground.
-const backgroundLook = 50 * time.Millisecond
-
-// read reads what is typed. In the background it waits, where a read would stop us.
-func (h *host) read(p []byte) (int, error) {
-	for h.present {
-		n, _ := unix.Poll([]unix.PollFd{{Fd: int32(unix.Stdin), Events: unix.POLLIN}}, -1)
-		if inBackground() {
-			time.Sleep(backgroundLook)
-		} else if n > 0 {
-			break
-		}
-	}
-	return os.Stdin.Read(p)
 }
 
 func hostSize() termios.Winsize {
@@ -93,18 +206,16 @@ func hostSettings(cooked termios.Termios) termios.Termios {
 		}
 		return cooked
 	}
+	if behind(unix.Stdin) && a.Lflag&termios.ICANON == 0 {
+		// These modes are the foreground's, such as the shell's line editor. The keys are the user's.
+		a.Iflag, a.Oflag, a.Lflag = cooked.Iflag|a.Iflag&termios.IUTF8, cooked.Oflag, cooked.Lflag
+		for i, key := range a.Cc {
+			if key == termios.Disabled {
+				a.Cc[i] = cooked.Cc[i]
+			}
+		}
+	}
 	a.Lflag &^= termios.EXTPROC // an outer softty's
 	a.Ospeed = cmp.Or(a.Ospeed, cooked.Ospeed)
 	return a
-}
-
-// stopAs stops this process as the signal would, until it is continued. If it is the
-// terminal's foreground job, the rest of that job stops too, as after ^Z.
-//
-// The kernel discards all but SIGSTOP where there is no shell to continue us.
-func stopAs(sig unix.Signal) {
-	if foregroundGroup() == unix.Getpgrp() {
-		withAction(unix.SIGTSTP, ignoreSignal, func() { _ = unix.Kill(0, unix.SIGTSTP) })
-	}
-	withAction(sig, defaultAction, func() { raise(sig) })
 }

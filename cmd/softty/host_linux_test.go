@@ -25,18 +25,21 @@ func atShell(t *testing.T, test func(*desk)) {
 	self, err := os.Executable()
 	require.NoError(t, err)
 	for name, run := range map[string]string{"bare": "env", "default": self + " run --", "intercept": self + " run --intercept --"} {
-		t.Run(name, func(t *testing.T) {
-			cmd := softty(t)
-			cmd.Path, cmd.Args = testenv.Program(t, "bash"), []string{"bash", "--norc", "--noediting", "-i"}
-			cmd.Dir = t.TempDir()
-			cmd.Env = append(cmd.Env, "run="+run, "HOME="+cmd.Dir, "TERM=vt100")
-			h := onHost(t, cmd)
-			h.ask("", "> ")
-			test(h)
-			h.ask("stty sane; exit 0\r", "")
-			require.NoError(t, cmd.Wait())
-		})
+		t.Run(name, func(t *testing.T) { inShell(t, run, test) })
 	}
+}
+
+func inShell(t *testing.T, run string, test func(*desk)) {
+	// Each wait has its own limit, so the shell needs none.
+	cmd := exec.CommandContext(t.Context(), testenv.Program(t, "bash"), "--norc", "--noediting", "-i")
+	cmd.Dir = t.TempDir()
+	cmd.Env = append(softty(t).Env, "run="+run, "HOME="+cmd.Dir, "TERM=vt100")
+	h := onHost(t, cmd)
+	h.ask("", "> ")
+	test(h)
+	h.ask("stty sane; exit 0\r", "")
+	defer time.AfterFunc(patience, func() { _ = cmd.Process.Kill() }).Stop()
+	require.NoError(t, cmd.Wait())
 }
 
 func stateOf(pid int) string {
@@ -162,17 +165,6 @@ func TestSuspendKeyWithNoShell(t *testing.T) {
 	h.ask("\x04", "")
 	h.exitsRestored(0)
 	assert.Equal(t, outcome{stdout: "on\r\n"}, piped(t, "\x1aon\n", softty(t, "run", "--stty", "-echo", "cat")))
-}
-
-func TestStubbornCommandIsKilled(t *testing.T) {
-	t.Parallel()
-	cmd := softty(t, "run", "--", "sh", "-c", "trap '' HUP; echo $$ >pid; echo up; exec sleep 100")
-	cmd.Dir = t.TempDir()
-	h := onHost(t, cmd)
-	h.ask("", "up")
-	require.NoError(t, cmd.Process.Signal(unix.SIGTERM))
-	h.exitsRestored(143)
-	assert.Empty(t, stateOf(h.pidIn("pid")))
 }
 
 func TestCommandKeepsItsDescriptors(t *testing.T) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -21,20 +22,33 @@ import (
 //	softty  <-- socket -->  leader  -->  the command, in the foreground
 const leaderName = "softty-leader"
 
-// An order goes to the leader, as one byte.
-type order byte
+// An order has the leader send a signal.
+type order struct {
+	Signal uint8
+	To     target
+}
+
+type target uint8
 
 const (
-	suspendJob order = iota
-	resumeJob
-	killJob
+	theCommand target = iota // its first process alone
+	theJob                   // its process group
 )
 
-// leader is softty's end of the socket. The first byte that it reads is the errno of
-// starting the command, and each later one a signal that has stopped it.
+// A report tells softty how the command's state has changed.
+type report struct {
+	Status syscall.WaitStatus
+	// Resumes counts the orders for SIGCONT so far, which shows a stop that is already over.
+	Resumes uint32
+}
+
+// leader is softty's end of the socket. It reads the errno of starting the command, and
+// then reports.
 type leader struct {
 	socket, farEnd *os.File
-	path           string // the command's
+	path           string        // the command's
+	reports        <-chan report // the last says how the command ended
+	resumes        uint32
 }
 
 // underLeader returns a command that runs cmd under a leader.
@@ -53,42 +67,53 @@ func underLeader(cmd *exec.Cmd) (*exec.Cmd, *leader, error) {
 // awaitStart returns the error of starting the command.
 func (l *leader) awaitStart() error {
 	_ = l.farEnd.Close() // the leader has its own
-	errno, err := readByte(l.socket)
-	switch {
+	var errno uint32
+	switch err := binary.Read(l.socket, binary.NativeEndian, &errno); {
 	case err != nil:
 		return fmt.Errorf("the session's leader did not start: %w", err)
 	case errno != 0:
 		return &fs.PathError{Op: "fork/exec", Path: l.path, Err: syscall.Errno(errno)}
 	}
+	// Only SIGKILL keeps a leader from its own last report.
+	l.reports = receive(l.socket, report{Status: syscall.WaitStatus(unix.SIGKILL)})
 	return nil
 }
 
-func (l *leader) send(o order) { _, _ = l.socket.Write([]byte{byte(o)}) } // if it has gone, so has the job
+func (l *leader) signal(sig unix.Signal, to target) { send(l.socket, order{uint8(sig), to}) }
 
-func readByte(r io.Reader) (byte, error) {
-	var b [1]byte
-	_, err := io.ReadFull(r, b[:])
-	return b[0], err
+func (l *leader) resume() {
+	l.resumes++
+	l.signal(unix.SIGCONT, theJob)
 }
 
-// receive returns a channel of the bytes that r has, until it ends.
-func receive[T order | unix.Signal](r io.Reader) <-chan T {
-	values := make(chan T)
+// outdated reports whether the command has been resumed since r was sent.
+func (l *leader) outdated(r report) bool { return r.Resumes != l.resumes }
+
+// send fails only if the other end has gone, which shows in other ways.
+func send[T order | report | uint32](w io.Writer, message T) {
+	_ = binary.Write(w, binary.NativeEndian, message)
+}
+
+// receive returns a channel of the messages that r has, and then last.
+func receive[T order | report](r io.Reader, last T) <-chan T {
+	messages := make(chan T)
 	go func() {
-		for b, err := readByte(r); err == nil; b, err = readByte(r) {
-			values <- T(b)
+		for m := new(T); binary.Read(r, binary.NativeEndian, m) == nil; {
+			messages <- *m
 		}
+		messages <- last
 	}()
-	return values
+	return messages
 }
 
 // job is the command, as the leader sees it.
 type job struct {
-	pid    int
-	socket *os.File
-	// stopped says that the job has stopped and softty has yet to resume it, and
-	// suspended that softty itself has asked for that.
-	stopped, suspended bool
+	pid     int
+	socket  *os.File
+	resumes uint32
+	// stopped says that the job has stopped and softty has yet to resume it, and frozen
+	// that softty itself has done that, with SIGSTOP.
+	stopped, frozen bool
 }
 
 // runAsLeader is the leader's main, if this process is one.
@@ -102,24 +127,26 @@ func runAsLeader(args []string) (status int, isLeader bool) {
 	}
 	unix.CloseOnExec(fd)
 	signals := make(chan os.Signal, 16)
-	catch(signals, unix.SIGCHLD, unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGTERM)
+	signal.Notify(signals, unix.SIGCHLD)
+	catch(signals, unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGTERM)
 	j := job{socket: os.NewFile(uintptr(fd), "softty")}
 	j.pid, err = syscall.ForkExec(args[2], args[3:], &syscall.ProcAttr{
 		Env: os.Environ(), Files: []uintptr{0, 1, 2}, Sys: &syscall.SysProcAttr{Foreground: true},
 	})
 	errno, _ := errors.AsType[syscall.Errno](err)
-	if j.tell(byte(errno)); err != nil {
+	if send(j.socket, uint32(errno)); err != nil {
 		return exitFailed, true
 	}
 	signal.Ignore(unix.SIGTTOU) // so that it can hand the terminal back to the job
-	for orders := receive[order](j.socket); ; {
+	// If softty is killed, a hangup follows, which a stopped job must wake up for.
+	for orders := receive(j.socket, order{uint8(unix.SIGCONT), theJob}); ; {
 		select {
 		case o := <-orders:
-			j.obey(o)
+			j.obey(unix.Signal(o.Signal), o.To)
 		case sig := <-signals:
 			if sig != unix.SIGCHLD {
-				j.signal(sig.(unix.Signal))
-				j.signal(unix.SIGCONT)
+				j.signal(sig.(unix.Signal), theJob)
+				j.signal(unix.SIGCONT, theJob)
 			} else if status, ended := j.look(); ended {
 				return status, true
 			}
@@ -127,49 +154,44 @@ func runAsLeader(args []string) (status int, isLeader bool) {
 	}
 }
 
-func (j *job) tell(b byte) { _, _ = j.socket.Write([]byte{b}) } // if softty has gone, a hangup follows
-
-// signal reaches the job's group, or the job alone if that has left it.
-func (j *job) signal(s unix.Signal) {
-	if unix.Kill(-j.pid, s) != nil {
-		_ = unix.Kill(j.pid, s) // only a job that has changed its user can refuse
+// signal reaches the command alone if it has left its group.
+func (j *job) signal(sig unix.Signal, to target) {
+	if to == theCommand || unix.Kill(-j.pid, sig) != nil {
+		_ = unix.Kill(j.pid, sig) // only a job that has changed its user can refuse
 	}
 }
 
-func (j *job) obey(o order) {
-	switch o {
-	case suspendJob:
-		j.suspended = true
-		j.signal(unix.SIGTSTP)
-	case resumeJob:
-		if j.stopped {
+// stoppedStatus is what wait gives for a child that SIGSTOP has stopped.
+const stoppedStatus = syscall.WaitStatus(unix.SIGSTOP)<<8 | 0x7f
+
+func (j *job) obey(sig unix.Signal, to target) {
+	switch sig {
+	case unix.SIGSTOP:
+		// Reported at once: a shell never stops if its child does so between vfork and exec.
+		j.stopped, j.frozen = true, true
+		defer send(j.socket, report{stoppedStatus, j.resumes})
+	case unix.SIGCONT:
+		if j.stopped && !j.frozen { // a shell that suspends itself gives the terminal away
 			_ = unix.IoctlSetPointerInt(unix.Stdin, unix.TIOCSPGRP, j.pid) // the terminal may be hung up
 		}
-		if j.stopped || j.suspended {
-			j.signal(unix.SIGCONT)
-		}
-		j.stopped, j.suspended = false, false
-	case killJob:
-		j.signal(unix.SIGKILL)
+		j.stopped, j.frozen = false, false
+		j.resumes++
 	}
+	j.signal(sig, to)
 }
 
 // look follows a change of the job's state.
 func (j *job) look() (status int, ended bool) {
-	var w unix.WaitStatus
-	switch pid, _ := unix.Wait4(j.pid, &w, unix.WNOHANG|unix.WUNTRACED|unix.WCONTINUED, nil); {
-	case pid != j.pid:
-	case w.Stopped():
-		if j.stopped = true; !j.suspended {
-			j.tell(byte(w.StopSignal()))
-		}
-	case w.Continued():
-		if j.stopped { // by somebody else
-			_ = unix.Kill(unix.Getppid(), unix.SIGCONT) // it harms no other parent
-		}
-		j.stopped = false
-	default:
-		return shellStatus(syscall.WaitStatus(w)), true
+	var w syscall.WaitStatus
+	if pid, _ := syscall.Wait4(j.pid, &w, unix.WNOHANG|unix.WUNTRACED|unix.WCONTINUED, nil); pid != j.pid {
+		return 0, false
 	}
-	return 0, false
+	if !w.Continued() && (!w.Stopped() || !j.frozen) {
+		send(j.socket, report{w, j.resumes})
+	}
+	if j.stopped && !w.Stopped() { // somebody else has continued or killed it
+		_ = unix.Kill(unix.Getppid(), unix.SIGCONT) // it harms no other parent
+	}
+	j.stopped = w.Stopped()
+	return shellStatus(w), w.Exited() || w.Signaled()
 }

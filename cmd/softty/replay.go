@@ -22,7 +22,7 @@ The ">" lines of the input are replaced. A FILE of - is standard input.
 Actions, one to a line; strings are Go literals, and # starts a comment line:
 
   case NAME        a new terminal
-  dialect NAME     first only: linux (default), hpux9, hpux11, illumos or v7
+  dialect NAME     first only: linux (default), hpux9, hpux11, illumos, macos or v7
   stty WORDS       change settings
   type "..."       keys, a byte at a time
   paste "..."      keys, in one piece
@@ -55,6 +55,7 @@ type replayer struct {
 }
 
 func replayCommand(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	endBySignals()
 	r := replayer{play: transcript.Case.Play, stdin: stdin, stdout: stdout}
 	status := 0
 	fail := func(err error) int {

@@ -23,8 +23,10 @@ const runHelp = `Usage: softty run [OPTION...] [-- COMMAND [ARG...]]
 Run COMMAND (default $SHELL) on a software terminal, which does the echo, the
 editing and the signals. Piped input is typed, and its end becomes EOF.
 The linux dialect starts from the settings of your own terminal.
+Signals are passed on. With redirected output, keys are taken only while
+COMMAND waits for them, and in the background never.
 
-  --dialect NAME    linux (default), hpux9, hpux11, illumos or v7
+  --dialect NAME    linux (default), hpux9, hpux11, illumos, macos or v7
   --stty 'WORDS'    change the first settings, in GNU stty's words
   --max-canon N     the longest line in bytes, from 2 to 16777216
   --wide-erase      erase a CJK character or an emoji whole
@@ -121,20 +123,27 @@ func runCommand(args []string) int {
 		fmt.Fprintf(os.Stderr, "softty run: %v; try softty run --help\n", err)
 		return exitUsage
 	}
-	status, err := o.run()
+	e, err := o.run()
 	if err != nil {
 		fmt.Fprintf(os.Stderr, "softty run: %v\n", err)
 	}
-	return status
+	return e.finish()
 }
 
-func (o runOptions) run() (status int, err error) {
+// ending is how softty run ends.
+type ending struct {
+	status    int
+	dieOf     syscall.Signal // if not 0, it does not exit
+	tellGroup bool           // its process group gets that signal too
+}
+
+func (o runOptions) run() (e ending, err error) {
 	if o.trace != "" {
 		trace, openErr := createTrace(o.trace, o.terminal.TraceSecrets)
 		if openErr != nil {
-			return exitFailed, openErr
+			return ending{status: exitFailed}, openErr
 		}
-		defer func() { status, err = trace.finish(status, err) }()
+		defer func() { e.status, err = trace.finish(e.status, err) }()
 		o.terminal.Trace = trace
 	}
 	return runSession(o.terminal, exec.Command(o.command[0], o.command[1:]...), o.wrap)

@@ -185,6 +185,7 @@ type desk struct {
 	master, slave *os.File
 	before        unix.Termios
 	screen        []byte
+	skipped       []byte // what came before the last answer
 }
 
 func onHost(t *testing.T, cmd *exec.Cmd) *desk {
@@ -221,7 +222,7 @@ func (h *desk) ask(keys, answer string) {
 			h.screen = append(h.screen, buf[:n]...)
 		}
 	}
-	_, h.screen, _ = bytes.Cut(h.screen, []byte(answer))
+	h.skipped, h.screen, _ = bytes.Cut(h.screen, []byte(answer))
 }
 
 func (h *desk) exitsRestored(status int) {
@@ -250,7 +251,9 @@ func TestV7Interrupt(t *testing.T) {
 	h := onHost(t, softty(t, "run", "--dialect", "v7", "--", "sh", "-c", "echo up; exec cat"))
 	h.ask("", "up")
 	h.ask("\x7f", "")
-	h.exitsRestored(130)
+	_ = h.cmd.Wait() // the state tells more
+	assert.Equal(t, "signal: interrupt", h.cmd.ProcessState.String())
+	assert.Equal(t, h.before, h.attr())
 }
 
 func TestHostIsRestored(t *testing.T) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"os"
 	"time"
 
@@ -15,8 +16,9 @@ import (
 // one window at a time, until it is fast again or gives no sign.
 type screen struct {
 	// drained waits until the screen has read nearly all. It is nil for a file.
-	drained func(limit time.Duration) bool
-	edges   int // an epoll set, for a pty
+	drained  func(limit time.Duration) bool
+	edges    int // an epoll set, for a pty
+	terminal bool
 
 	patience time.Duration // for drained; 0 while the screen keeps up
 	unread   int           // written since it was last drained
@@ -32,13 +34,13 @@ const (
 )
 
 func newScreen() *screen {
-	s := &screen{edges: -1}
+	s := &screen{edges: -1, terminal: term.IsTerminal(unix.Stdout)}
 	var node unix.Stat_t
 	switch {
 	case unix.Fstat(unix.Stdout, &node) != nil:
 	case node.Mode&unix.S_IFMT == unix.S_IFIFO:
 		s.drained = pipeDrained
-	case term.IsTerminal(unix.Stdout):
+	case s.terminal:
 		// A pty does not say how much it holds, but is writable anew each time that
 		// its master is read to the end.
 		edges, err := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
@@ -89,6 +91,9 @@ func (s *screen) room() int {
 }
 
 func (s *screen) show(p []byte) error {
+	if s.terminal && addsReturns() {
+		p = bytes.ReplaceAll(p, []byte("\r\n"), []byte("\n"))
+	}
 	began := time.Now()
 	_, err := os.Stdout.Write(p)
 	if waited := time.Since(began); waited > 4*slowTime && s.drained != nil {
@@ -100,4 +105,11 @@ func (s *screen) show(p []byte) error {
 		}
 	}
 	return err
+}
+
+// addsReturns reports whether the screen puts a carriage return before each newline, as
+// it does unless softty has made it raw.
+func addsReturns() bool {
+	a, err := unix.IoctlGetTermios(unix.Stdout, unix.TCGETS)
+	return err == nil && a.Oflag&unix.OPOST != 0 && a.Oflag&unix.ONLCR != 0
 }

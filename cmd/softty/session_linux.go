@@ -1,15 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/exec"
 	"os/signal"
-	"sync/atomic"
-	"syscall"
+	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -18,263 +17,200 @@ import (
 	"github.com/softty/softty/wrap"
 )
 
-// grace is how long a command may outlast its hangup.
-const grace = time.Second
+const (
+	// notice is how long a command may take over SIGTERM, before it is hung up.
+	notice = 2 * time.Second
+	// grace is how long it may outlast its hangup.
+	grace = time.Second
+)
 
-// session joins this process's streams and signals to a wrapped child.
+// session joins this process's streams and signals to a wrapped child. One goroutine,
+// in serve, makes all its decisions, and waits for nothing else.
 type session struct {
-	term *tty.Terminal
-	// own is an open file that lets a paced line finish after the child has been closed.
-	own    *tty.File
-	child  *wrap.Process
-	leader *leader
-	host   *host
+	streams    *streams
+	console    *console
+	suspension suspension
+	leader     *leader
+	cmd        *exec.Cmd // the leader's
+	child      *wrap.Process
+	hangUp     func() // ends the command, and returns once it has gone
 
-	stopped  atomic.Bool   // the terminal's output is
-	progress chan struct{} // has a value after output has been shown, or stopped
-	caughtUp chan struct{} // answers awaitScreen
+	fate     fate
+	deadline <-chan time.Time // for the command, and then its output, once softty must end
 }
 
-// runSession returns the exit status, and what to tell the user, if anything.
-func runSession(config tty.Config, command *exec.Cmd, how wrap.Config) (status int, err error) {
+// runSession returns how softty is to end, and what to tell the user, if anything.
+func runSession(config tty.Config, command *exec.Cmd, how wrap.Config) (_ ending, err error) {
 	if command.Err != nil {
-		return startStatus(command, command.Err), command.Err
+		return ending{status: startStatus(command, command.Err)}, command.Err
 	}
 	signals := catchSignals()
-	s := &session{host: newHost(), progress: make(chan struct{}, 1), caughtUp: make(chan struct{}, 1)}
-	config.Winsize = hostSize()
-	if s.term, err = tty.New(config); err != nil {
-		return exitFailed, err
-	}
-	if s.own, err = s.term.Open(nil, 0); err != nil {
-		return exitFailed, err
-	}
-	s.term.Watch(s.observe)
-	if err := s.host.makeRaw(); err != nil {
-		return exitFailed, fmt.Errorf("cannot make the terminal raw: %w", err)
-	}
-	defer s.host.restore()
-	cmd, err := s.start(command, how)
+	s, err := newSession(config)
 	if err != nil {
-		return exitFailed, err
+		return ending{status: exitFailed}, err
+	}
+	s.console.look(facts{}) // so that keys typed from now on are echoed once
+	defer s.console.host.release()
+	if err := s.start(command, how); err != nil {
+		return ending{status: exitFailed}, err
 	}
 	defer func() {
-		s.end()
+		s.console.host.release()
+		s.hangUp()
 		err = errors.Join(err, s.child.Detach())
 	}()
 	if err := s.leader.awaitStart(); err != nil {
-		return startStatus(command, err), err
+		return ending{status: startStatus(command, err)}, err
+	}
+	if s.console.host.present {
+		s.console.readers = watchReaders(s.cmd.Process.Pid, s.child.Foreground)
 	}
 	go func() {
-		_ = s.child.Wait()  // cmd.ProcessState tells how it ended
+		_ = s.child.Wait()  // the leader reports how the command ended
 		_ = s.child.Close() // its descendants do not keep the user waiting
-		if config.Paced {
-			_ = s.own.Drain() // only a hangup can fail this and the next
-		}
-		_ = s.own.Close()
+		s.streams.finish(config.Paced)
 	}()
-	return s.serve(cmd, signals)
+	return s.outcome(s.serve(signals))
 }
 
-func (s *session) start(command *exec.Cmd, how wrap.Config) (cmd *exec.Cmd, err error) {
-	if cmd, s.leader, err = underLeader(command); err != nil {
+func newSession(config tty.Config) (s *session, err error) {
+	config.Winsize = hostSize()
+	term, err := tty.New(config)
+	if err != nil {
 		return nil, err
+	}
+	s = new(session)
+	if s.streams, err = newStreams(term); err != nil {
+		return nil, err
+	}
+	s.console, err = newConsole(term)
+	return s, err
+}
+
+func (s *session) start(command *exec.Cmd, how wrap.Config) (err error) {
+	if s.cmd, s.leader, err = underLeader(command); err != nil {
+		return err
 	}
 	how.Grace = 2 * grace // by then the leader has been told to kill the command
-	if s.child, err = wrap.Start(context.Background(), s.term, cmd, how); err != nil {
-		return nil, err
+	if s.child, err = wrap.Start(context.Background(), s.streams.term, s.cmd, how); err != nil {
+		return err
 	}
 	if _, refusal := s.child.Intercepted(); refusal != nil {
-		s.host.say(fmt.Sprintf("softty run: taking the default way: %v", refusal))
+		s.console.host.say(fmt.Sprintf("softty run: taking the default way: %v", refusal))
 	}
-	return cmd, nil
+	s.suspension = suspension{leader: s.leader, console: s.console, streams: s.streams}
+	s.hangUp = sync.OnceFunc(func() {
+		defer time.AfterFunc(grace, func() { s.leader.signal(unix.SIGKILL, theJob) }).Stop()
+		_ = s.child.Close() // it returns nil
+	})
+	return nil
 }
 
-// end hangs the command up, and kills it if it outlasts the grace.
-func (s *session) end() {
-	defer time.AfterFunc(grace, func() { s.leader.send(killJob) }).Stop()
-	_ = s.child.Close() // it returns nil
-}
-
-func (s *session) serve(cmd *exec.Cmd, signals <-chan os.Signal) (int, error) {
-	keyboard, screen := make(chan error, 1), make(chan error, 1)
-	go func() { keyboard <- s.copyKeyboard() }()
-	go func() { screen <- s.copyScreen() }()
-	stops := receive[unix.Signal](s.leader.socket)
-	var inputErr error
-	for {
-		var look <-chan time.Time
-		if s.host.present && s.host.saved == nil {
-			look = time.After(backgroundLook)
+// serve returns when the screen has ended, or is waited for no longer. The error is
+// that of reading or writing a standard stream.
+func (s *session) serve(signals <-chan os.Signal) (err error) {
+	c := s.console
+	input, screen, typist := make(chan error, 1), make(chan error, 1), make(chan []byte)
+	go func() { screen <- s.streams.copyScreen(c.awaitTurn) }()
+	go func() {
+		if !c.host.present {
+			input <- s.streams.typePiped()
 		}
+		for keys := range typist {
+			s.streams.typeKeys(keys)
+		}
+	}()
+	defer close(typist)
+	defer s.suspension.cancel()
+	for f := (facts{}); !s.look(f); {
+		keys := typist
+		if len(c.keys) == 0 {
+			keys = nil
+		}
+		f = facts{}
 		select {
-		case inputErr = <-keyboard:
-		case err := <-screen:
-			return s.outcome(cmd, inputErr, err)
-		case sig := <-stops:
-			s.followStop(sig)
-		case <-look:
-			s.takeHost()
+		case keys <- c.keys:
+			c.keys = nil
+		case <-c.keyNews:
+			f.newKeys = true
+		case <-c.attrNews:
+		case <-c.ticks():
+			f.tick = true
+		case <-c.writer:
+			c.writing = true
 		case sig := <-signals:
-			if !s.follow(sig) {
-				return exitSignal + int(sig.(syscall.Signal)), nil
+			s.follow(sig.(unix.Signal))
+		case r := <-s.leader.reports:
+			s.hear(r)
+		case <-s.suspension.ready:
+			s.suspension.stop()
+		case <-s.deadline:
+			s.giveUp()
+		case err = <-input:
+		case failure := <-screen:
+			for failure == nil && !s.fate.ended { // the leader has gone, so its last report is on its way
+				s.hear(<-s.leader.reports)
 			}
+			return cmp.Or(failure, err)
 		}
 	}
+	return err
 }
 
-func catchSignals() <-chan os.Signal {
-	signals := make(chan os.Signal, 16)
-	catch(signals, unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGABRT, unix.SIGTERM, unix.SIGWINCH, unix.SIGTSTP, unix.SIGCONT)
-	// A closed stdout then fails the write, rather than end the process at once.
-	signal.Notify(make(chan os.Signal, 1), unix.SIGPIPE)
-	return signals
-}
-
-// follow acts on a signal, and reports whether the session goes on.
-func (s *session) follow(sig os.Signal) bool {
-	switch sig {
-	case unix.SIGTSTP:
-		s.leader.send(suspendJob)
-		s.suspend(func() { raise(unix.SIGSTOP) })
-	case unix.SIGCONT:
-		s.takeHost()
-	case unix.SIGWINCH:
-		s.term.SetWinsize(hostSize())
-	default:
-		return false
+// look follows each event, and reports whether the session is over.
+func (s *session) look(f facts) (over bool) {
+	v := s.console.look(f)
+	for _, sig := range s.console.takePressed() {
+		s.fate.press(sig)
 	}
-	return true
-}
-
-// followStop stops with the command. A ^Z among piped input is not the user's wish.
-func (s *session) followStop(sig unix.Signal) {
-	if !s.host.present && sig != unix.SIGSTOP {
-		s.leader.send(resumeJob)
-		return
+	if v.hangUp && !s.fate.ended {
+		go s.hangUp()
+	} else if v.stop != 0 {
+		s.suspension.waitForTerminal(v.stop)
 	}
-	s.awaitScreen()
-	s.suspend(func() { stopAs(sig) })
-}
-
-// suspend gives the user's terminal back for as long as stop takes.
-func (s *session) suspend(stop func()) {
-	s.host.restore()
-	stop()
-	s.takeHost()
-	s.leader.send(resumeJob)
-}
-
-func (s *session) takeHost() {
-	if !inBackground() {
-		_ = s.host.makeRaw() // it fails only if the terminal has gone
-		s.term.SetWinsize(hostSize())
+	if s.fate.doom != 0 && s.deadline == nil {
+		// Nothing may keep softty from ending now, not even a write from the background.
+		s.deadline = time.After(notice)
+		signal.Ignore(unix.SIGTTOU)
+		s.console.rules.neverStop(unix.SIGTTIN)
+		s.console.rules.neverStop(unix.SIGTTOU)
+		s.suspension.callOff()
+		return s.look(facts{})
 	}
+	return s.fate.over
 }
 
-func (s *session) observe(e tty.Event) {
-	if e.Kind == tty.OutputStopped || e.Kind == tty.OutputStarted {
-		s.stopped.Store(e.Kind == tty.OutputStopped)
-		nudge(s.progress)
-	}
-}
-
-func nudge(c chan<- struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
-	}
-}
-
-func (s *session) copyKeyboard() error {
-	line, buf := s.term.Line(), make([]byte, 4096)
-	for {
-		n, err := s.host.read(buf)
-		if !s.host.present {
-			s.awaitEchoRoom()
-		}
-		_, _ = line.Write(buf[:n]) // nothing else closes the line
-		clear(buf[:n])
-		switch {
-		case err == nil:
-			continue
-		case s.host.present: // the user's terminal has gone
-			s.end()
-			return nil
-		case errors.Is(err, io.EOF):
-			err = nil
-		}
-		return errors.Join(err, line.CloseWrite())
-	}
-}
-
-// awaitEchoRoom holds piped input back, so that a slow screen loses no echo.
-func (s *session) awaitEchoRoom() {
-	const backlog = 128 << 10 // more than the command's own output can make
-	for !s.stopped.Load() {
-		if n, err := s.own.OutputLen(); err != nil || n < backlog {
-			return
-		}
-		<-s.progress
-	}
-}
-
-// awaitScreen gives the screen a second to show what the command has written, such
-// as an editor's way back to the shell's own screen.
-func (s *session) awaitScreen() {
-	limit := time.Now().Add(time.Second)
-	// Each fails only when the session is ending, or time is up.
-	_ = s.own.SetWriteDeadline(limit)
-	_ = s.own.Drain()
-	_ = s.own.SetWriteDeadline(time.Time{})
-	select {
-	case <-s.caughtUp: // too late for an earlier call
-	default:
-	}
-	_ = s.term.Line().SetReadDeadline(time.Unix(1, 0))
-	select {
-	case <-s.caughtUp:
-	case <-time.After(time.Until(limit)):
-	}
-}
-
-func (s *session) copyScreen() error {
-	line, out, buf := s.term.Line(), newScreen(), make([]byte, fastChunk)
-	for asked := false; ; {
-		if asked && line.Poll()&tty.Readable == 0 {
-			asked = false
-			nudge(s.caughtUp)
-		}
-		n, err := line.Read(buf[:out.room()])
-		if errors.Is(err, os.ErrDeadlineExceeded) { // from awaitScreen
-			asked = line.SetReadDeadline(time.Time{}) == nil
-			continue
-		} else if err != nil {
-			return nil // the last close: nothing else ends it
-		}
-		if err := out.show(buf[:n]); err != nil {
-			return err
-		}
-		nudge(s.progress)
-	}
-}
-
-// outcome is runSession's result once the screen has ended.
-func (s *session) outcome(cmd *exec.Cmd, inputErr, outputErr error) (int, error) {
+func (s *session) hear(r report) {
 	switch {
-	case errors.Is(outputErr, unix.EPIPE):
-		return exitSignal + int(unix.SIGPIPE), nil
-	case outputErr != nil:
-		return exitFailed, outputErr
-	case inputErr != nil:
-		return exitFailed, inputErr
+	case !r.Status.Stopped():
+		s.leader.reports = nil
+		s.console.readers.close()
+		s.suspension.commandEnded()
+		s.fate.end(r.Status)
+	case !s.leader.outdated(r):
+		s.suspension.commandStopped(r.Status.StopSignal())
 	}
-	var warning error
-	if err := s.child.Wait(); cmd.ProcessState == nil {
-		return exitFailed, err
+}
+
+func (s *session) giveUp() {
+	if s.fate.giveUp(); !s.fate.over {
+		go s.hangUp()
+		s.deadline = time.After(2 * grace)
 	}
-	if lost := s.term.Dropped().Input; lost > 0 && !s.host.present {
-		warning = fmt.Errorf("the terminal dropped %d bytes of input; if a line was too long, raise --max-canon", lost)
+}
+
+// outcome is runSession's result, given serve's.
+func (s *session) outcome(err error) (ending, error) {
+	e, signalled := s.fate.ending()
+	switch lost := s.streams.term.Dropped().Input; {
+	case signalled:
+		return e, nil
+	case errors.Is(err, unix.EPIPE):
+		return ending{status: exitSignal + int(unix.SIGPIPE)}, nil
+	case err != nil:
+		return ending{status: exitFailed}, err
+	case lost > 0 && !s.console.host.present:
+		return e, fmt.Errorf("the terminal dropped %d bytes of input; if a line was too long, raise --max-canon", lost)
 	}
-	return shellStatus(cmd.ProcessState.Sys().(syscall.WaitStatus)), warning
+	return e, nil
 }

@@ -12,13 +12,17 @@ import (
 )
 
 // runSession can only report why package wrap refuses this system.
-func runSession(config tty.Config, cmd *exec.Cmd, how wrap.Config) (int, error) {
+func runSession(config tty.Config, cmd *exec.Cmd, how wrap.Config) (ending, error) {
 	t, err := tty.New(config)
 	if err == nil {
 		_, err = wrap.Start(context.Background(), t, cmd, how)
 	}
-	return startStatus(cmd, err), err
+	return ending{status: startStatus(cmd, err)}, err
 }
+
+func (e ending) finish() int { return e.status }
+
+func endBySignals() {}
 
 // serve can only report why, too.
 func (o pairOptions) serve() (int, error) {

@@ -38,6 +38,14 @@ func dieOf(sig unix.Signal) {
 	withAction(sig, defaultAction, func() { raise(sig) })
 }
 
+// endBySignals makes signals end this process as they end other commands. Go would print
+// its stacks for some, and ignore the others.
+func endBySignals() {
+	for _, sig := range []unix.Signal{unix.SIGQUIT, unix.SIGABRT, unix.SIGUSR1, unix.SIGUSR2, unix.SIGALRM} {
+		swapAction(sig, &defaultAction)
+	}
+}
+
 // raise sends a signal to this thread, so that it has acted when the call returns.
 func raise(sig unix.Signal) {
 	runtime.LockOSThread()
