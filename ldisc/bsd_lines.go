@@ -60,10 +60,16 @@ func (d *Discipline) retypeUnread() {
 	}
 }
 
+func (d *Discipline) endPending() {
+	if d.plan.retypes {
+		d.setLocal(termios.PENDIN, false)
+		d.makePlan()
+	}
+}
+
 // retype takes back all but the finished lines, and types it again.
 func (d *Discipline) retype() {
-	d.setLocal(termios.PENDIN, false)
-	d.makePlan()
+	d.endPending()
 	q := &d.in
 	keys := make([]key, q.unfinishedLen())
 	for i := range keys {

@@ -101,7 +101,7 @@ type Dialect struct {
 	// ICANON is turned on. Otherwise it becomes a finished line.
 	TypeaheadStartsLine bool
 	// RetypeTypeahead then sets PENDIN, so that the input is typed again, with
-	// echo, at the next key, read, [Discipline.InputLen] or [Discipline.Readable].
+	// echo, at the next key, read or [Discipline.InputLen].
 	// It needs QuotingFirst.
 	RetypeTypeahead bool
 	// LinesAtRead keeps EOF and DSUSP in the queue as plain bytes, and leaves it
@@ -110,8 +110,8 @@ type Dialect struct {
 	// that a line fills exactly leaves its EOF for the next. It needs QuotingFirst.
 	LinesAtRead bool
 	// MinBeatsSize makes a read wait for MIN bytes even if it has asked for fewer.
-	// It takes none until then, and follows changes of the settings meanwhile.
-	// When TIME is 0, [Discipline.InputLen] is 0 below MIN.
+	// It takes none until then, follows changes of the settings meanwhile, and
+	// then returns only what is queued. When TIME is 0, [Discipline.InputLen] is 0 below MIN.
 	MinBeatsSize bool
 	// Nonblock says when [Discipline.Read] fails with EAGAIN while ICANON is
 	// off.

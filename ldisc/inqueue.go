@@ -21,6 +21,7 @@ type inputQueue struct {
 	finished int
 	base     uint32 // position of the first queued byte; it wraps
 	lent     uint16 // see package loan; so narrow that an idle terminal stays under 1 KiB
+	seen     uint8  // bytes that a waiting read has left here: see pollQueue
 	// started says that a byte has been stored since the line began. Without
 	// ICANON it stays set when the reader takes the byte.
 	started bool

@@ -176,7 +176,10 @@ func (d *Discipline) Hangup() {
 func (d *Discipline) flushInput() {
 	d.dropped.Flushed += uint64(d.in.Len())
 	d.clearInput()
-	d.quoteNext = d.quoteNext && !d.dialect.QuotingFirst
+	if d.dialect.QuotingFirst {
+		d.quoteNext = false
+		d.endPending()
+	}
 	d.forgetAhead()
 	d.emit(InputFlushed)
 }

@@ -71,6 +71,7 @@ func TestMacOSLimit(t *testing.T) {
 	assert.Equal(t, strings.Repeat("\a", 478), m.screen())
 	assert.Equal(t, ldisc.Dropped{Input: 478}, m.Dropped())
 	assert.Equal(t, 478, refused)
+	m.FinishLine()
 	assert.Empty(t, m.readAll())
 
 	for _, stty := range []string{"", "parmrk", "-icanon"} {
@@ -133,15 +134,15 @@ func TestMacOSBlockedRead(t *testing.T) {
 	m := newMac(t, "-icanon -echo min 3 time 0")
 	r := m.BeginRead(p)
 	m.play("ab")
-	require.True(t, r.Ready())
+	require.True(t, m.HasNewInput())
 	require.False(t, r.Poll(start))
-	assert.False(t, r.Ready(), "or its caller would spin")
+	assert.False(t, m.HasNewInput(), "or its caller would spin")
 	assert.Zero(t, r.N())
 
 	m.play("\x03c") // the flush takes what the read was waiting with
 	require.False(t, r.Poll(start))
 	m.stty("time 1")
-	require.True(t, r.Ready() && r.Timed())
+	require.True(t, r.Timed())
 	require.False(t, r.Poll(start))
 	require.False(t, r.Poll(start.Add(99*time.Millisecond)))
 	require.True(t, r.Poll(start.Add(100*time.Millisecond)))
@@ -154,7 +155,7 @@ func TestMacOSBlockedRead(t *testing.T) {
 	assert.Zero(t, r.Deadline())
 
 	m.play("a\n«stty icanon»")
-	require.True(t, r.Ready())
+	require.True(t, m.HasNewInput())
 	require.True(t, r.Poll(start))
 	assert.Equal(t, "a\n", string(p[:r.N()]))
 }

@@ -126,10 +126,12 @@ func (d *Discipline) HasInput() bool { return d.available() > 0 || d.plan.retype
 // Readable reports whether poll would call the terminal readable. In canonical
 // mode that takes a finished line. Otherwise it takes one byte, or MIN bytes if
 // TIME is 0.
+//
+// Input that waits to be typed again (see [Dialect.RetypeTypeahead]) counts too, though
+// a read may then find no line. For an exact answer, call [Discipline.InputLen] first.
 func (d *Discipline) Readable() bool {
-	d.retypeUnread()
 	if d.plan.canonical || d.acting.Time > 0 {
-		return d.available() > 0
+		return d.HasInput()
 	}
 	return d.in.Len() >= max(1, int(d.acting.Min))
 }

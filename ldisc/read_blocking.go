@@ -15,7 +15,6 @@ type BlockingRead struct {
 	buf      []byte
 	n        int
 	min      int
-	seen     int // how many queued bytes pollQueue has left where they were
 	timer    readTimer
 	period   time.Duration
 	deadline time.Time
@@ -39,6 +38,7 @@ const (
 // at any point; the first [BlockingRead.N] bytes of p have then been read.
 func (d *Discipline) BeginRead(p []byte) BlockingRead {
 	p = d.limitRead(p)
+	d.in.seen = 0
 	r := BlockingRead{d: d, buf: p, done: len(p) == 0}
 	if !d.lflag(termios.ICANON) {
 		r.min = min(int(d.acting.Min), len(p))
@@ -98,14 +98,15 @@ func (r *BlockingRead) pollQueue(now time.Time) bool {
 		switch {
 		case r.timer == interByte && queued == 0:
 			r.deadline = time.Time{}
-		case r.timer == interByte && queued > r.seen, r.period > 0 && r.deadline.IsZero():
+		case r.timer == interByte && queued > int(d.in.seen), r.period > 0 && r.deadline.IsZero():
 			r.deadline = now.Add(r.period)
 		}
-		r.seen = queued
 		late := r.timer == immediate || !r.deadline.IsZero() && !now.Before(r.deadline)
 		if !late && !d.hasMin() {
+			d.in.seen = uint8(queued) // it is below MIN
 			break
 		}
+		d.in.seen = 0
 		// A Take that meets only DSUSP leaves the read waiting.
 		if r.n, r.done = d.Take(r.buf); late && r.timer != interByte {
 			r.done = true
@@ -119,17 +120,10 @@ func (d *Discipline) hasMin() bool {
 	return d.available() > 0 && (d.plan.canonical || d.in.Len() >= int(d.acting.Min))
 }
 
-// Ready reports whether the Discipline has changed so that [BlockingRead.Poll] has
-// work to do. A caller that can test it after each change need not call Poll
-// otherwise, but for the deadline.
-func (r *BlockingRead) Ready() bool {
-	d := r.d
-	if !d.dialect.MinBeatsSize {
-		return d.HasInput()
-	}
-	timer, period := d.readTimer()
-	return d.plan.retypes || d.available() != r.seen || d.hasMin() || timer != r.timer || period != r.period
-}
+// HasNewInput reports whether a waiting [BlockingRead] has input to look at. That is
+// [Discipline.HasInput], except that under MinBeatsSize the bytes which the read has
+// seen and left in the queue do not count.
+func (d *Discipline) HasNewInput() bool { return d.available() != int(d.in.seen) || d.plan.retypes }
 
 // N returns how many bytes have been read. If the read is done and N is 0, a
 // kernel's read would return 0: the user typed EOF, or no byte came in the time

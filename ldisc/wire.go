@@ -96,9 +96,12 @@ func (d *Discipline) peekFlow(c byte) (Action, bool) {
 
 // FinishLine makes the unfinished line readable, as the EOF key would, and does
 // nothing to an empty one. Call it when no more input will come, so that the
-// program gets a last line that has no NL.
+// program gets a last line that has no NL. Under [OverflowRefuse] a line that has
+// no room for its end stays unfinished.
 func (d *Discipline) FinishLine() {
-	if d.plan.canonical && d.in.unfinishedLen() > 0 {
+	d.retypeUnread()
+	n := d.in.unfinishedLen()
+	if d.plan.canonical && n > 0 && (n < d.maxCanon || d.dialect.Overflow != OverflowRefuse) {
 		d.finishLine(markDelimiter)
 	}
 	d.quoteNext = false
