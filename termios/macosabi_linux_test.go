@@ -9,7 +9,6 @@ import (
 	"go/types"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"syscall"
@@ -30,9 +29,6 @@ type darwin struct {
 }
 
 func eachDarwin(t *testing.T, test func(*testing.T, darwin)) {
-	if runtime.GOARCH == "wasm" {
-		t.Skip("it cannot run the go command")
-	}
 	testenv.Program(t, "go")
 	dir, err := exec.CommandContext(t.Context(), "go", "list", "-f", "{{.Dir}}", "golang.org/x/sys/unix").Output()
 	require.NoError(t, err)
