@@ -68,6 +68,9 @@ func (f *File) updateAttr(r termios.Request, change func(*termios.Termios) error
 		if t.dialect.requestInfo(r).Flushes {
 			t.ld.Flush(termios.TCIFLUSH)
 		}
+		if f.desc.far && t.dialect.MasterAttrFlushes {
+			t.ld.Flush(termios.TCOFLUSH)
+		}
 		t.setAttr(a)
 		return nil
 	})

@@ -56,7 +56,7 @@ func randomBytes(n int) []byte {
 }
 
 func TestCableLosesNothingInEitherDirection(t *testing.T) {
-	for _, d := range []*tty.Dialect{tty.Linux(), tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7()} {
+	for _, d := range []*tty.Dialect{tty.Linux(), tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7(), tty.MacOS()} {
 		onNewCable(t, tty.Config{Dialect: d}, tty.CableConfig{}, func(s cabled) {
 			data := randomBytes(300_000)
 			var all sync.WaitGroup

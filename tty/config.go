@@ -10,6 +10,7 @@ import (
 	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty/internal/serial"
+	"github.com/softty/softty/tty/internal/status"
 	"github.com/softty/softty/tty/internal/trace"
 )
 
@@ -32,6 +33,9 @@ type Config struct {
 	// OnSignal is told of every signal that the terminal raises, with or without
 	// job control. It runs as a [Terminal.Watch] handler does.
 	OnSignal func(jobctl.Signal)
+	// Status gives the line that ^T prints on macOS, which there names the load and the
+	// foreground process. Without it nothing is printed. It runs as OnSignal does.
+	Status func(*Terminal) string
 
 	// Paced sends output no faster than the terminal's speed, as a serial line does.
 	// Output delays, drains, breaks and flow control then take their real time too.
@@ -93,6 +97,9 @@ func (c Config) build(first func(*Terminal) device.Device) (*Terminal, error) {
 	if tracer != nil {
 		tracer.Follow(socket{t})
 		t.listen(tracer)
+	}
+	if c.Status != nil {
+		t.listen(status.New(socket{t}, t.ld, func() string { return c.Status(t) }))
 	}
 	if c.Console != nil {
 		t.listen(&consoleTie{t: t, console: c.Console})

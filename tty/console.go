@@ -42,15 +42,26 @@ type consoleTie struct {
 }
 
 func (tie *consoleTie) Hear(n device.Notice) {
-	if n.Kind != device.LastClosed && n.Kind != device.LineClosed {
-		return
+	if n.Kind == device.LastClosed || n.Kind == device.LineClosed {
+		tie.release()
 	}
+}
+
+func (tie *consoleTie) release() {
 	c := tie.console
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.target != nil && c.target.t == tie.t {
 		c.target = nil
 	}
+}
+
+func (f guestFile) ReleaseConsole() error {
+	return f.apply(termios.TIOCCONS, func() {
+		if tie, ok := device.Find[*consoleTie](f.t.listeners); ok {
+			tie.release()
+		}
+	})
 }
 
 // RedirectConsole brings the output of [Config.Console] here (TIOCCONS), until

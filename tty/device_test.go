@@ -25,7 +25,7 @@ func (r rig) open(flags tty.OpenFlag) *tty.File {
 	return f
 }
 
-const everyDialect = "linux " + manualAll
+const everyDialect = "linux " + manualAll + " macos"
 
 // inDialects runs a test in fake time on a cooked terminal of each named dialect.
 func inDialects(t *testing.T, names string, c tty.Config, stty string, test func(rig)) {

@@ -6,6 +6,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/softty/softty/internal/base/names"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/ldisc"
 	"github.com/softty/softty/termios"
@@ -83,6 +84,15 @@ type Dialect struct {
 	InjectNeedsRead bool
 	// InjectErrno is what Inject fails with on another session's terminal.
 	InjectErrno syscall.Errno
+	// MasterNeedsSlave fails [Master.Ioctl] with ENOTTY until the slave has been opened,
+	// but for the requests that open it or that concern only the descriptor.
+	MasterNeedsSlave bool
+	// MasterAttrFlushes discards the output when settings are set through a [Master].
+	MasterAttrFlushes bool
+	// MasterReadsZero makes [Master.Read] return io.EOF, not EIO, once the slave is closed.
+	MasterReadsZero bool
+	// SuspendNumber is the system's number for SIGTSTP, for TIOCSIG; 0 means Linux's.
+	SuspendNumber int32
 }
 
 // NoDelayRule says what the open flag [NoDelay] (O_NDELAY) does, which differs between
@@ -98,6 +108,15 @@ const (
 	// NoDelayZeroRead does that to reads, and lets writes block.
 	NoDelayZeroRead
 )
+
+// String returns the name of the constant.
+func (r NoDelayRule) String() string {
+	return names.Constant("NoDelayRule", r, "NoDelayAgain", "NoDelayZero", "NoDelayZeroRead")
+}
+
+// NewTable returns an empty process table that follows d's job-control rules.
+// One table can serve any number of terminals.
+func (d *Dialect) NewTable() *jobctl.Table { return &jobctl.Table{Rules: d.Jobs} }
 
 var linux = Linux()
 
@@ -123,9 +142,16 @@ func Linux() *Dialect {
 func MacOS() *Dialect {
 	return &Dialect{
 		Dialect: *ldisc.MacOS(), Jobs: jobctl.MacOS(), ABI: termios.MacOSABI(),
-		ResetsAttr:       true,
-		CRTSCTSThrottles: true,
-		InjectErrno:      syscall.EACCES,
+		AlwaysDrains:      true,
+		ResetsAttr:        true,
+		CRTSCTSThrottles:  true,
+		AsyncForeground:   true,
+		InjectNeedsRead:   true,
+		InjectErrno:       syscall.EACCES,
+		MasterNeedsSlave:  true,
+		MasterAttrFlushes: true,
+		MasterReadsZero:   true,
+		SuspendNumber:     18,
 	}
 }
 
@@ -181,13 +207,13 @@ func V7() *Dialect {
 
 // LookupDialect returns the dialect named linux, macos, hpux9, hpux11, illumos or v7.
 func LookupDialect(name string) (*Dialect, error) {
-	var names []string
-	for _, dialect := range []func() *Dialect{Linux, HPUX9, HPUX11, Illumos, V7, MacOS} {
+	var known []string
+	for _, dialect := range []func() *Dialect{Linux, MacOS, HPUX9, HPUX11, Illumos, V7} {
 		d := dialect()
 		if d.Name == name {
 			return d, nil
 		}
-		names = append(names, d.Name)
+		known = append(known, d.Name)
 	}
-	return nil, fmt.Errorf("unknown dialect %q (there are %s)", name, strings.Join(names, ", "))
+	return nil, fmt.Errorf("unknown dialect %q (there are %s)", name, strings.Join(known, ", "))
 }

@@ -48,6 +48,7 @@ var disciplineEvents = [...]device.Notice{
 	ldisc.InputFlushed:  {Kind: device.InputFlushed},
 	ldisc.OutputFlushed: {Kind: device.OutputFlushed},
 	ldisc.AttrChanged:   {Kind: device.AttrChanged},
+	ldisc.StatusWanted:  {Kind: device.StatusWanted},
 }
 
 // collect takes the discipline's events, and reports whether there were any. A flush

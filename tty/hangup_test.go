@@ -12,7 +12,7 @@ import (
 )
 
 func TestADisconnectLeavesNothingOfTheLastUser(t *testing.T) {
-	for _, d := range []*tty.Dialect{tty.Linux(), tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7()} {
+	for _, d := range []*tty.Dialect{tty.Linux(), tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7(), tty.MacOS()} {
 		t.Run(d.Name, func(t *testing.T) {
 			attr := d.Cooked
 			require.NoError(t, attr.Stty("-clocal", "ixon", "iexten", "lnext", "^V", "kill", "^U"))

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"syscall"
 
+	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty/internal/ioctl"
 )
@@ -62,6 +63,10 @@ type guestFile struct{ *File }
 
 func (f guestFile) Reject(r termios.Request, err error) error {
 	return f.request(r, func(*call) error { return err })
+}
+
+func (f guestFile) PrintStatus() error {
+	return f.apply(termios.TIOCSTAT, func() { f.t.tell(device.StatusWanted) })
 }
 
 // SetNonblock clears NoDelay too: to Linux, which has FIONBIO, they are one flag.

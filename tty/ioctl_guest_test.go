@@ -43,6 +43,9 @@ func newGuest(t testing.TB, c tty.Config) guest {
 	require.NoError(t, err)
 	file, err := term.Open(proc, 0)
 	require.NoError(t, err)
+	if c.Dialect.Jobs.OpenNeverAcquires {
+		require.NoError(t, file.Acquire(false))
+	}
 	return guest{t, c.Dialect.ABI, term, proc, file}
 }
 
@@ -101,6 +104,9 @@ func (g guest) int(r termios.Request) int { return int(g.abi.ByteOrder().Uint32(
 func (g guest) queue() {
 	_, err := g.term.Line().Write([]byte("a\r"))
 	require.NoError(g.t, err)
+	if g.term.Dialect().UnreadIsUnsent { // the echo would count too
+		require.NoError(g.t, g.file.Flush(termios.TCOFLUSH))
+	}
 	require.NoError(g.t, g.file.Flow(termios.TCOOFF))
 	_, err = g.file.Write([]byte("out"))
 	require.NoError(g.t, err)

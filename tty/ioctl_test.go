@@ -21,7 +21,7 @@ import (
 
 func TestIoctlRefusals(t *testing.T) {
 	unknown := map[string]error{
-		"linux": syscall.ENOTTY, "v7": syscall.ENOTTY,
+		"linux": syscall.ENOTTY, "v7": syscall.ENOTTY, "macos": syscall.ENOTTY,
 		"hpux9": syscall.EINVAL, "hpux11": syscall.EINVAL, "illumos": syscall.EINVAL,
 	}
 	for _, d := range guestDialects(t) {
@@ -58,8 +58,14 @@ func TestIoctlFromTheBackground(t *testing.T) {
 		"hpux11": hpux + " TIOCGSID TIOCCONS",
 		"illumos": `TCGETS TCGETA TIOCGPGRP TIOCGSID TIOCGWINSZ TIOCMGET TIOCGSOFTCAR TIOCSSOFTCAR TIOCGPPS TIOCSPPS
 			TIOCGPPSEV FIONREAD TIOCOUTQ TIOCNOTTY TIOCSCTTY TIOCGETP TIOCGETC TIOCGLTC TIOCLGET TIOCGETD`,
+		"macos": `TCGETS TIOCGETD FIONREAD TIOCOUTQ FIONBIO FIOASYNC FIOCLEX FIONCLEX TIOCGPGRP TIOCSCTTY TIOCNOTTY TIOCGWINSZ
+			TIOCEXCL TIOCNXCL TIOCCONS TIOCMGET TIOCMSET TIOCMBIS TIOCMBIC TIOCSDTR TIOCCDTR
+			TIOCSIG TIOCPKT TIOCPTYGRANT TIOCPTYUNLK TIOCPTYGNAME`,
 	}
-	for _, d := range guestDialects(t)[1:4] {
+	for _, d := range guestDialects(t) {
+		if allowed[d.Name] == "" {
+			continue
+		}
 		var passed []string
 		for _, info := range d.ABI.Requests() {
 			g := newGuest(t, tty.Config{Dialect: d}).background()
@@ -331,12 +337,12 @@ func TestIoctlInject(t *testing.T) {
 }
 
 func TestIoctlConsole(t *testing.T) {
-	console := tty.NewConsole(io.Discard)
+	console, on := tty.NewConsole(io.Discard), []byte{1, 1, 1, 1} // only macOS looks at the argument
 	withEachGuest(t, termios.TIOCCONS, tty.Config{Console: console}, func(t *testing.T, g guest) {
 		g.proc.SetCredentials(jobctl.Credentials{Effective: 1})
-		assert.ErrorIs(t, g.call(termios.TIOCCONS, nil), syscall.EPERM)
+		assert.ErrorIs(t, g.call(termios.TIOCCONS, on), syscall.EPERM)
 		g.proc.SetCredentials(jobctl.Credentials{})
-		require.NoError(t, g.call(termios.TIOCCONS, nil))
+		require.NoError(t, g.call(termios.TIOCCONS, on))
 		_, err := console.Write([]byte("!"))
 		require.NoError(t, err)
 		assert.NotZero(t, g.term.Line().Poll()&tty.Readable)

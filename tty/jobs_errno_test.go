@@ -96,7 +96,7 @@ func TestRoutedCallsFailWithAnErrno(t *testing.T) {
 		"closed":     func(g routedGuest) { require.NoError(t, g.file.Close()) },
 		"all closed": func(g routedGuest) { require.NoError(t, g.term.Close()) },
 	} {
-		for _, d := range []*tty.Dialect{tty.Linux(), tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7()} {
+		for _, d := range []*tty.Dialect{tty.Linux(), tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7(), tty.MacOS()} {
 			synctest.Test(t, func(t *testing.T) {
 				for name, call := range routedCalls(d) {
 					g := newRoutedGuest(t, d)

@@ -101,7 +101,7 @@ func (f *File) SetLocalMode(mask, mode termios.LocalMode) error {
 func (f *File) Discipline() (int, error) { return 0, f.apply(termios.TIOCGETD, func() {}) }
 
 // SetDiscipline selects a line discipline (TIOCSETD). Any but 0 fails, with ENXIO
-// on V7 and otherwise with EINVAL.
+// on V7 and macOS, and otherwise with EINVAL.
 func (f *File) SetDiscipline(n int) error {
 	return f.request(termios.TIOCSETD, func(*call) error { return f.t.dialect.abiFor(termios.TIOCSETD).CheckDiscipline(n) })
 }

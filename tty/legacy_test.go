@@ -124,7 +124,7 @@ func TestV7StartsCookedAndRawPassesEveryByte(t *testing.T) {
 func TestOnlyDisciplineZeroExists(t *testing.T) {
 	withEachGuest(t, termios.TIOCSETD, tty.Config{}, func(t *testing.T, g guest) {
 		want := syscall.EINVAL
-		if g.abi.String() == "v7" {
+		if name := g.abi.String(); name == "v7" || name == "macos" {
 			want = syscall.ENXIO
 		}
 		assert.ErrorIs(t, g.try(termios.TIOCSETD, 1), want)

@@ -29,7 +29,7 @@ func (m *Master) Terminal() *Terminal { return m.f.t }
 func (m *Master) Number() int { return m.pty.number }
 
 // Read is [Line.Read], except that it fails with EIO where that returns io.EOF, as on
-// Linux, and with EINTR when its process catches a signal.
+// Linux (but see [Dialect.MasterReadsZero]), and with EINTR when its process catches a signal.
 func (m *Master) Read(p []byte) (int, error) {
 	t, c := m.f.t, m.f.begin()
 	t.mu.Lock()
@@ -45,7 +45,7 @@ func (m *Master) Read(p []byte) (int, error) {
 			return 0, io.EOF
 		}
 		switch n, err := m.lineCall(&c).read(p); {
-		case errors.Is(err, io.EOF):
+		case errors.Is(err, io.EOF) && !t.dialect.MasterReadsZero:
 			return 0, errSlaveClosed
 		case !errors.Is(err, errRestart):
 			return n, err

@@ -24,7 +24,18 @@ func (m *Master) Ioctl(number uint32, arg []byte) (peer *File, err error) {
 		return nil, f.Ioctl(number, arg) // which says what is wrong
 	}
 	r, a := info.Request, ioctl.Argument{Bytes: arg[:info.Size], Order: abi.ByteOrder()}
+	if f.t.dialect.MasterNeedsSlave && !ioctl.PrecedesSlave(r) {
+		if err := m.request(m.checkSlaveOpened); err != nil {
+			return nil, err
+		}
+	}
 	switch r {
+	case termios.TIOCPTYGRANT: // a guest's pty has no owner
+		err = m.apply(func() {})
+	case termios.TIOCPTYUNLK:
+		err = m.SetLocked(false)
+	case termios.TIOCPTYGNAME:
+		err = m.apply(func() { ioctl.PutSlaveName(a, m.Number()) })
 	case termios.TIOCGPTPEER:
 		return m.openPeerWithBits(a.Int())
 	case termios.TIOCGPTN:
@@ -38,7 +49,7 @@ func (m *Master) Ioctl(number uint32, arg []byte) (peer *File, err error) {
 	case termios.TIOCPKT:
 		err = m.apply(func() { f.t.line.setPacketMode(a.Int() != 0) })
 	case termios.TIOCSIG:
-		err = m.request(func() error { return f.t.line.signal(a.Int()) })
+		err = m.request(func() error { return f.t.line.signal(ioctl.Signal(a, f.t.dialect.SuspendNumber)) })
 	case termios.TIOCVHANGUP:
 		err = f.requestVhangup(m.pty.hangUp)
 
@@ -52,10 +63,8 @@ func (m *Master) Ioctl(number uint32, arg []byte) (peer *File, err error) {
 		err = ioctl.Flush(r, a, m.reject, m.flush)
 	case termios.TCXONC:
 		err = ioctl.Flow(a, m.reject, m.flow)
-	case termios.TIOCSTOP:
-		err = m.flow(termios.TCOOFF)
-	case termios.TIOCSTART:
-		err = m.flow(termios.TCOON)
+	case termios.TIOCSTOP, termios.TIOCSTART, termios.TIOCIXOFF, termios.TIOCIXON:
+		err = m.flow(ioctl.FlowOf(r))
 	case termios.TCSBRK, termios.TCSBRKP, termios.TIOCSBRK, termios.TIOCCBRK:
 		err = m.apply(func() {})
 	case termios.FIONBIO, termios.FIOSNBIO:
@@ -79,6 +88,13 @@ func (m *Master) Ioctl(number uint32, arg []byte) (peer *File, err error) {
 		err = f.Ioctl(number, arg)
 	}
 	return nil, err
+}
+
+func (m *Master) checkSlaveOpened() error {
+	if !m.f.t.used {
+		return fmt.Errorf("the pty's slave has not been opened yet: %w", syscall.ENOTTY)
+	}
+	return nil
 }
 
 // unchecked stands for the requests on the master's own state. A master is nobody's

@@ -3,6 +3,7 @@ package tty
 import (
 	"time"
 
+	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty/internal/wait"
 )
 
@@ -41,7 +42,19 @@ func (f *File) readiness() Readiness {
 	case f.disconnected():
 		return Readable | Writable | Hangup | Failed
 	}
+	f.t.retypeQuietly()
 	return f.t.fileReadiness()
+}
+
+// retypeQuietly has pending input typed again, for a query that depends on it. A query runs
+// no handler, so another goroutine delivers the events.
+func (t *Terminal) retypeQuietly() {
+	if t.dialect.RetypeTypeahead && t.ld.Effective().Lflag&termios.PENDIN != 0 {
+		t.ld.InputLen()
+		if t.settle(); t.outbox != nil {
+			go socket{t}.Do(func() {})
+		}
+	}
 }
 
 // Poll reports which calls on the Line would not wait. After the last close it reports

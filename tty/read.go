@@ -136,8 +136,9 @@ func (c *call) readWaiting(p []byte) (int, error) {
 			if t.refill() && !t.raised() {
 				continue
 			}
-			if t.inputEnded && !t.ld.HasInput() {
-				return r.N(), io.EOF
+			if t.inputEnded && !t.ld.HasNewInput() {
+				left, _ := t.ld.Take(p[r.N():]) // what waited in the queue for MIN
+				return r.N() + left, io.EOF
 			}
 		}
 		deadline := f.deadlines.Read.Time()
@@ -156,7 +157,7 @@ func (c *call) readWaiting(p []byte) (int, error) {
 // dialect's ReadChunk allows.
 func (f *File) readMore(p []byte, n int) int {
 	t := f.t
-	if !t.backlog.Offering() {
+	if !t.backlog.Offering() || t.dialect.MinBeatsSize {
 		return n
 	}
 	if chunk := t.dialect.ReadChunk; chunk > 0 && int(t.ld.Effective().Min) > chunk {

@@ -98,8 +98,9 @@ func (r *relayEnd) follow() {
 func (r *relayEnd) followHost() {
 	t := r.t
 	for first := true; ; first = false {
+		happened := t.collect() // a loan may have raised a signal, which raised would collect unseen
 		fed := !t.lineClosed && (first || !t.raised()) && t.refill()
-		if happened := t.collect(); !first && !fed && !happened {
+		if happened = t.collect() || happened; !first && !fed && !happened {
 			if !t.lineClosed {
 				r.queued = t.ld.OutputLen()
 			}
@@ -152,6 +153,7 @@ func (r *relayEnd) Unlent() (loan.Piece, bool) {
 func (r *relayEnd) SetAttr(a termios.Termios) {
 	if checkAttr(&a) == nil {
 		r.t.setAttr(a)
+		r.t.ld.InputLen() // typeahead is retyped now, or the host would see PENDIN come and go, and undo a later change
 	}
 }
 

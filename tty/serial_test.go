@@ -167,7 +167,7 @@ func textOfSize(n int) []byte {
 }
 
 func TestCableFlowControl(t *testing.T) {
-	for _, dialect := range []*tty.Dialect{tty.Linux(), tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7()} {
+	for _, dialect := range []*tty.Dialect{tty.Linux(), tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7(), tty.MacOS()} {
 		for _, flow := range []string{"ixon ixoff", "crtscts crtsxoff"} {
 			t.Run(dialect.Name+" "+flow, func(t *testing.T) {
 				t.Parallel()

@@ -130,7 +130,7 @@ func TestStressLosesAndRepeatsNothing(t *testing.T) {
 
 // Whatever is in progress, in any dialect, Close must end it.
 func TestStressCloseEndsEverything(t *testing.T) {
-	dialects := []*tty.Dialect{tty.Linux(), tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7()}
+	dialects := []*tty.Dialect{tty.Linux(), tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7(), tty.MacOS()}
 	for seed := range 60 {
 		dialect := dialects[seed%len(dialects)]
 		config := tty.Config{Dialect: dialect, Attr: &dialect.Cooked, Paced: seed%2 == 0, Overrun: seed%3 == 0}

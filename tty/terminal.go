@@ -92,6 +92,7 @@ func (t *Terminal) InputLen() int {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.catchUpQuietly()
+	t.retypeQuietly()
 	return t.ld.InputLen()
 }
 

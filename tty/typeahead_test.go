@@ -94,7 +94,7 @@ func TestOnlyLinuxWithoutOverrunHasTypeahead(t *testing.T) {
 	r := newRig(t, tty.Config{Overrun: true}, "raw -echo")
 	r.press(xs(5000))
 	assert.Len(t, r.unread(), 4095)
-	for _, d := range []*tty.Dialect{tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7()} {
+	for _, d := range []*tty.Dialect{tty.HPUX9(), tty.HPUX11(), tty.Illumos(), tty.V7(), tty.MacOS()} {
 		r := newRig(t, tty.Config{Dialect: d}, "raw -echo")
 		r.line.SetNonblock(true)
 		assert.Equal(t, writeOnce(r.line, xs(5000)).n, r.term.InputLen(), d.Name)

@@ -32,7 +32,7 @@ const (
 func (t *Terminal) holds(c condition) bool {
 	switch c {
 	case hasInput:
-		return t.ld.HasInput() && !t.signalling()
+		return t.ld.HasNewInput() && !t.signalling()
 	case hasOutput:
 		return t.line.readable() || t.screenEnded()
 	case outputRoom:

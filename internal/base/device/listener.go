@@ -71,6 +71,7 @@ const (
 	CleanupEnded                          // that is over
 	PortOpened                            // a real program has opened the terminal by its path
 	PortClosed                            // the last such program has closed it
+	StatusWanted                          // the line that STATUS prints is due
 	LinesAssumed                          // the latest ModemChanged only corrects what was assumed
 )
 

@@ -75,6 +75,19 @@ func Flow(a Argument, reject Rejecter, do func(termios.Flow) error) error {
 	return choose(termios.TCXONC, a, reject, do, termios.TCOOFF, termios.TCOON, termios.TCIOFF, termios.TCION)
 }
 
+// FlowOf returns the action of TIOCSTOP, TIOCSTART, TIOCIXOFF or TIOCIXON.
+func FlowOf(r termios.Request) termios.Flow {
+	switch r {
+	case termios.TIOCSTOP:
+		return termios.TCOOFF
+	case termios.TIOCSTART:
+		return termios.TCOON
+	case termios.TIOCIXOFF:
+		return termios.TCIOFF
+	}
+	return termios.TCION
+}
+
 // Flush calls do with the queues that the argument of TCFLSH or TIOCFLUSH names.
 func Flush(r termios.Request, a Argument, reject Rejecter, do func(termios.Queue) error) error {
 	if r == termios.TIOCFLUSH {

@@ -20,6 +20,8 @@ type File interface {
 	MasterOnly(r termios.Request) error
 
 	SetNonblock(on bool) error
+	PrintStatus() error
+	ReleaseConsole() error
 	ReplaceModem(lines termios.Modem) error
 	TransmitterEmpty() (bool, error)
 	PulseEvent() (PulseEvent, error)

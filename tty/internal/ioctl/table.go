@@ -40,7 +40,7 @@ func Get(f File, r termios.Request, a Argument) error {
 		return GetBool(a, f.PPS)
 	case termios.TIOCGPPSEV:
 		return getStruct(a, f.PulseEvent)
-	case termios.TIOCGPKT, termios.TIOCGPTN, termios.TIOCGPTLCK:
+	case termios.TIOCGPKT, termios.TIOCGPTN, termios.TIOCGPTLCK, termios.TIOCPTYGNAME:
 		return f.MasterOnly(r)
 	case termios.TIOCGSERIAL:
 		return getStruct(a, f.Chip)
@@ -68,10 +68,12 @@ func Do(f File, r termios.Request, a Argument) error {
 		return f.SetBreak(r == termios.TIOCSBRK)
 	case termios.TCXONC:
 		return Flow(a, f.Reject, f.Flow)
-	case termios.TIOCSTOP:
-		return f.Flow(termios.TCOOFF)
-	case termios.TIOCSTART:
-		return f.Flow(termios.TCOON)
+	case termios.TIOCSTOP, termios.TIOCSTART, termios.TIOCIXOFF, termios.TIOCIXON:
+		return f.Flow(FlowOf(r))
+	case termios.TIOCDRAIN:
+		return f.Drain()
+	case termios.TIOCSTAT:
+		return f.PrintStatus()
 	case termios.TCFLSH, termios.TIOCFLUSH:
 		return Flush(r, a, f.Reject, f.Flush)
 	case termios.TIOCSTI:
@@ -99,10 +101,13 @@ func Do(f File, r termios.Request, a Argument) error {
 	case termios.TIOCEXCL, termios.TIOCNXCL:
 		return f.SetExclusive(r == termios.TIOCEXCL)
 	case termios.TIOCCONS:
+		if len(a.Bytes) > 0 && a.Int() == 0 {
+			return f.ReleaseConsole()
+		}
 		return f.RedirectConsole()
 	case termios.TIOCVHANGUP:
 		return f.Vhangup()
-	case termios.TIOCSIG, termios.TIOCPKT, termios.TIOCSPTLCK, termios.TIOCGPTPEER:
+	case termios.TIOCSIG, termios.TIOCPKT, termios.TIOCSPTLCK, termios.TIOCGPTPEER, termios.TIOCPTYGRANT, termios.TIOCPTYUNLK:
 		return f.MasterOnly(r)
 
 	case termios.TIOCMSET:

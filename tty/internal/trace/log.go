@@ -18,6 +18,7 @@ type Log struct {
 	mu     sync.Mutex
 	text   []byte
 	hidden int // keys typed with ECHO off since the last line
+	lost   int // those of them that did not fit
 }
 
 // NewLog returns a Log that writes to w.
@@ -31,16 +32,23 @@ func (l *Log) Add(line string) {
 	l.text = append(append(l.text, line...), '\n')
 }
 
-func (l *Log) hideKey() {
+func (l *Log) hideKey(lost bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.hidden++
+	if lost {
+		l.lost++
+	}
 }
 
 func (l *Log) addHidden() {
 	if l.hidden > 0 {
 		l.text = fmt.Appendf(l.text, "keys with echo off: %d (hidden)\n", l.hidden)
 		l.hidden = 0
+	}
+	if l.lost > 0 {
+		l.text = fmt.Appendf(l.text, "of those, lost to overflow: %d\n", l.lost)
+		l.lost = 0
 	}
 }
 

@@ -34,7 +34,7 @@ func (tr *Tracer) Follow(terminal Terminal) { tr.terminal, tr.attr = terminal, t
 // Step is for ldisc.Config.Trace.
 func (tr *Tracer) Step(s ldisc.Step) {
 	if s.Secret && !tr.secrets {
-		tr.log.hideKey()
+		tr.log.hideKey(s.Action == ldisc.Overflowed)
 	} else {
 		tr.logf("key %-6s %v", keyName(s.Byte), s.Action)
 	}
