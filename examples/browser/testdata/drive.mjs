@@ -99,7 +99,7 @@ test("flags take effect", async () => {
 
 test("each dialect reads a line", async () => {
   const dialects = await page.$$eval("#dialect option", (options) => options.map((o) => o.value));
-  assert.equal(dialects.length, 5);
+  assert.equal(dialects.length, 6);
   for (const dialect of dialects) {
     await pick(dialect);
     await type(`${dialect}\n`);
@@ -115,6 +115,16 @@ test("the Seventh Edition has its own keys and fewer flags", async () => {
   await eventually(log, ['read 4 "abc\\n"', "signal SIGINT"]);
   assert.ok(await page.isDisabled("#flag-echoctl"));
   assert.ok(await page.isEnabled("#flag-echo"));
+});
+
+test("macOS refuses Enter after a long line", async () => {
+  await pick("macos");
+  await page.keyboard.insertText("x".repeat(1100));
+  await type("\n");
+  await press("Control+u");
+  await type("short\n");
+  await eventually(log, ['read 6 "short\\n"']);
+  assert.ok(await page.isEnabled("#flag-altwerase"));
 });
 
 test("typed markup stays text", async () => {

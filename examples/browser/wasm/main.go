@@ -55,6 +55,7 @@ func open(dialectName string, page js.Value) (*session, error) {
 		Dialect:  dialect,
 		Attr:     &attr,
 		OnSignal: func(sig jobctl.Signal) { page.Call("signal", sig.String()) },
+		Status:   func(*tty.Terminal) string { return "waiting for input" },
 	})
 	if err != nil {
 		return nil, err

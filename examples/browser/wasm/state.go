@@ -14,7 +14,7 @@ import (
 // The flags and characters that the page shows. Its stty box reaches the rest.
 var (
 	flagGroups = []struct{ title, flags string }{
-		{"Editing", "icanon isig iexten noflsh xcase"},
+		{"Editing", "icanon isig iexten noflsh xcase altwerase"},
 		{"Echo", "echo echoe echok echoke echoctl echoprt echonl"},
 		{"Input", "icrnl inlcr igncr iuclc istrip iutf8 ixon ixany imaxbel brkint"},
 		{"Output", "opost onlcr ocrnl olcuc"},
@@ -26,7 +26,7 @@ var (
 		{"erase", termios.VERASE}, {"erase2", termios.VERASE2}, {"werase", termios.VWERASE}, {"kill", termios.VKILL},
 		{"rprnt", termios.VREPRINT}, {"lnext", termios.VLNEXT}, {"eof", termios.VEOF}, {"eol", termios.VEOL},
 		{"intr", termios.VINTR}, {"quit", termios.VQUIT}, {"susp", termios.VSUSP}, {"status", termios.VSTATUS},
-		{"stop", termios.VSTOP}, {"start", termios.VSTART},
+		{"dsusp", termios.VDSUSP}, {"discard", termios.VDISCARD}, {"stop", termios.VSTOP}, {"start", termios.VSTART},
 	}
 )
 
