@@ -52,6 +52,9 @@ func (d *Discipline) NextEvent() (Event, bool) {
 	return e, true
 }
 
+// HasEvent reports whether [Discipline.NextEvent] would return one.
+func (d *Discipline) HasEvent() bool { return d.events.Len() > 0 }
+
 func (d *Discipline) emit(e Event) {
 	if d.events.Len() < maxEvents || bytes.IndexByte(d.events.Bytes(), byte(e)) < 0 {
 		d.events.Push(byte(e))

@@ -47,8 +47,10 @@ func (q *inputQueue) unfinishedLen() int { return q.Len() - q.finished }
 func (q *inputQueue) markCount() int { return q.marks.Len() / markSize }
 
 // markAt returns the index in the queue, and the kind, of mark i.
-func (q *inputQueue) markAt(i int) (int, markKind) {
-	m := binary.LittleEndian.Uint32(q.marks.Bytes()[i*markSize:])
+func (q *inputQueue) markAt(i int) (int, markKind) { return q.decodeMark(q.marks.Bytes()[i*markSize:]) }
+
+func (q *inputQueue) decodeMark(mark []byte) (int, markKind) {
+	m := binary.LittleEndian.Uint32(mark)
 	return int((m - q.base<<2) >> 2), markKind(m & 3)
 }
 
@@ -124,15 +126,16 @@ func (q *inputQueue) appendLines(text []byte, ends []uint16) {
 // takeLine moves the oldest line into p, if it fits and has only its delimiter's
 // mark. It returns the number of bytes, or 0.
 func (q *inputQueue) takeLine(p []byte) int {
-	if q.marks.Len() == 0 {
+	marks := q.marks.Bytes()
+	if len(marks) < markSize {
 		return 0
 	}
-	at, kind := q.markAt(0)
+	at, kind := q.decodeMark(marks)
 	if kind != markDelimiter || at >= len(p) {
 		return 0
 	}
 	n := q.Take(p[:at+1])
-	q.marks.Skip(markSize)
+	q.marks.Forget(markSize)
 	q.advance(n)
 	return n
 }

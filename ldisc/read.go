@@ -47,7 +47,9 @@ func (d *Discipline) limitRead(p []byte) []byte {
 func (d *Discipline) Take(p []byte) (n int, ok bool) {
 	if d.plan.takesLines {
 		if n = d.in.takeLine(p); n > 0 {
-			d.settle()
+			if d.throttleMayChange() { // nothing else can have queued output
+				d.settle()
+			}
 			return n, true
 		}
 	} else {

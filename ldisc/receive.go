@@ -10,7 +10,10 @@ import (
 // are copied whole; all others take the plain path, receive.
 func (d *Discipline) receiveBatch(p []byte) {
 	d.beginEcho(p)
-	unseen := len(p) - d.takeAhead(p)
+	unseen := len(p)
+	if d.ahead != nil {
+		unseen -= d.takeAhead(p)
+	}
 	for len(p) > 0 {
 		if d.plan.mayBeFast(p[0]) {
 			if n := d.receiveRuns(p); n > 0 {

@@ -78,7 +78,7 @@ func (s linkSocket) Lock()         { s.t.mu.Lock() }
 func (s linkSocket) Settle()       { s.t.settle() }
 func (s linkSocket) Pending() bool { return s.t.outbox != nil }
 func (s linkSocket) Unlock()       { s.t.mu.Unlock() }
-func (s linkSocket) Deliver()      { s.t.unlockSettled() }
+func (s linkSocket) Deliver()      { s.t.unlockAndDeliver() }
 
 func (s linkSocket) HoldCounts() (release func()) {
 	before := s.t.counts.Incidents()

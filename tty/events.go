@@ -53,20 +53,19 @@ var disciplineEvents = [...]device.Notice{
 
 // collect takes the discipline's events, and reports whether there were any. A flush
 // of the input queue takes the typeahead with it.
-func (t *Terminal) collect() bool { return t.collectEvents(false) }
+func (t *Terminal) collect() bool { return t.ld.HasEvent() && t.collectEvents(false) }
 
 // collectKeys is collect after input. The flush that a key causes spares the
 // typeahead, which was typed after it.
-func (t *Terminal) collectKeys() { t.collectEvents(true) }
+func (t *Terminal) collectKeys() bool { return t.ld.HasEvent() && t.collectEvents(true) }
 
 func (t *Terminal) collectEvents(byKey bool) bool {
-	e, found := t.ld.NextEvent()
-	for ok := found; ok; e, ok = t.ld.NextEvent() {
+	for e, ok := t.ld.NextEvent(); ok; e, ok = t.ld.NextEvent() {
 		n := disciplineEvents[e]
 		n.ByKey = byKey
 		if t.notify(n); e == ldisc.InputFlushed && !byKey {
 			t.discardTypeahead()
 		}
 	}
-	return found
+	return true
 }

@@ -3,6 +3,7 @@ package tty
 import (
 	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/ldisc"
+	"github.com/softty/softty/termios"
 )
 
 // This file decides when input goes into the discipline. What cannot go yet is typeahead,
@@ -114,8 +115,17 @@ func (t *Terminal) refill() bool {
 
 // worthFeeding lets room build up for a blocked write, so that it goes in in large pieces.
 func (t *Terminal) worthFeeding() bool {
-	room := t.ld.InputRoom()
-	return t.overrun || room >= feedWorth || room > 0 && (room >= len(t.backlog.Offered()) || !t.ld.Readable())
+	switch room := t.ld.InputRoom(); {
+	case t.overrun || room >= feedWorth:
+		return true
+	case room == 0:
+		return false
+	case room >= len(t.backlog.Offered()):
+		return true
+	case t.lflag&(termios.ICANON|termios.EXTPROC) == termios.ICANON: // this comes with every line, and is cheaper
+		return !t.ld.HasInput()
+	}
+	return !t.ld.Readable()
 }
 
 // topUp uses what room there is, for a call that could tell the difference.

@@ -20,8 +20,7 @@ import (
 // the bytes it has, if any, and no error.
 func (f *File) Read(p []byte) (int, error) {
 	c := f.begin()
-	f.t.mu.Lock()
-	return c.readRestarting(p)
+	return c.read(p)
 }
 
 // Reader returns a reader of f whose reads fail with ctx's error once ctx has ended,
@@ -40,19 +39,7 @@ func (r contextReader) Read(p []byte) (int, error) {
 	defer context.AfterFunc(r.ctx, r.f.t.nudge)()
 	c := r.f.begin()
 	c.ctx = r.ctx
-	r.f.t.mu.Lock()
-	return c.readRestarting(p)
-}
-
-// readRestarting releases the lock.
-func (c *call) readRestarting(p []byte) (int, error) {
-	defer c.f.t.unlock()
-	for {
-		n, err := c.read(p)
-		if err != errRestart { //nolint:errorlint // never wrapped, and errors.Is is slow
-			return n, err
-		}
-	}
+	return c.read(p)
 }
 
 // errRestart makes a call begin again, with its access check, because its
@@ -61,48 +48,58 @@ var errRestart = errors.New("restart the call")
 
 func (c *call) read(p []byte) (int, error) {
 	f, t := c.f, c.f.t
+	t.mu.Lock()
+	defer t.unlock()
 	if f.desc.access&WriteOnly != 0 {
 		return 0, f.wrongAccess("reading")
 	}
-	if f.proc != nil {
-		if err := c.access(jobctl.Read, &f.deadlines.Read); err != nil {
+	for {
+		if f.proc != nil {
+			if err := c.access(jobctl.Read, &f.deadlines.Read); err != nil {
+				return 0, err
+			}
+		}
+		if err := c.checkRead(); err != nil || len(p) == 0 {
+			return 0, err
+		}
+		if t.relay != nil {
+			t.relay.recall()
+		}
+		if f.desc.flags != 0 || f.desc.snbio {
+			return f.readNow(p)
+		}
+		if t.lflag&termios.ICANON != 0 && !t.reading && !t.signalling() {
+			// A line that is already there needs no turn and no timer.
+			if n, ok := t.ld.Take(p); ok {
+				if t.refill(); n == 0 {
+					return 0, io.EOF
+				}
+				return n, nil
+			}
+		}
+		if n, err := c.readInTurn(p); n > 0 {
+			return n, nil
+		} else if !errors.Is(err, errRestart) {
 			return 0, err
 		}
 	}
-	if err := c.checkRead(); err != nil {
-		return 0, err
-	}
-	if len(p) == 0 {
-		return 0, nil
-	}
-	t.relay.recall()
-	if f.desc.flags != 0 || f.desc.snbio {
-		return f.readNow(p)
-	}
-	if t.lflag&termios.ICANON != 0 && !t.reading && !t.signalling() {
-		// A line that is already there needs no turn and no timer.
-		if n, ok := t.ld.Take(p); ok {
-			t.refill()
-			if n == 0 {
-				return 0, io.EOF
-			}
-			return n, nil
-		}
-	}
+}
+
+func (c *call) readInTurn(p []byte) (int, error) {
+	t := c.f.t
 	for t.reading {
-		c.wait(readTurn, f.deadlines.Read.Time())
+		c.wait(readTurn, c.f.deadlines.Read.Time())
 		if err := c.checkWaitingRead(); err != nil {
 			return 0, err
 		}
-		t.relay.recall()
+		if t.relay != nil {
+			t.relay.recall()
+		}
 	}
 	t.reading = true
 	n, err := c.readWaiting(p)
 	t.reading = false
-	if n > 0 {
-		return n, nil
-	}
-	return 0, err
+	return n, err
 }
 
 func (c *call) checkRead() error {

@@ -62,10 +62,14 @@ func (r *relayEnd) detach() {
 
 // catchUp learns what a relay's program has done.
 func (t *Terminal) catchUp() {
-	if r := t.relay; r != nil {
-		r.host.CatchUp()
-		r.followHost()
+	if t.relay != nil {
+		t.relay.catchUp()
 	}
+}
+
+func (r *relayEnd) catchUp() {
+	r.host.CatchUp()
+	r.followHost()
 }
 
 // catchUpQuietly is for a query, which promises to run no handler. It leaves the
@@ -79,12 +83,10 @@ func (t *Terminal) catchUpQuietly() {
 	}
 }
 
-// recall takes back the input that a relay's program has not read. r may be nil.
+// recall takes back the input that a relay's program has not read.
 func (r *relayEnd) recall() {
-	if r != nil {
-		r.host.CatchUp()
-		r.host.Recall()
-	}
+	r.host.CatchUp()
+	r.host.Recall()
 }
 
 // follow lets the host follow, and a blocked Line.Write use the room that the

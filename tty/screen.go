@@ -59,8 +59,10 @@ func (c lineCall) read(p []byte) (int, error) {
 		if err := c.check(c.deadlines.Read); err != nil || len(p) == 0 {
 			return 0, err
 		}
-		if err := t.device.Admit(device.ReadLine); err != nil {
-			return 0, err
+		if t.plugged {
+			if err := t.device.Admit(device.ReadLine); err != nil {
+				return 0, err
+			}
 		}
 		var n int
 		if framer := t.line.framer; framer != nil {

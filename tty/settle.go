@@ -12,8 +12,11 @@ import (
 
 // unlock settles the terminal, releases the lock, and then delivers.
 func (t *Terminal) unlock() {
-	t.settle()
-	t.unlockSettled()
+	if t.settle(); t.outbox == nil {
+		t.mu.Unlock()
+	} else {
+		t.unlockAndDeliver()
+	}
 }
 
 // observed is the state whose changes are events.
@@ -36,11 +39,15 @@ func (t *Terminal) settle() {
 	if t.cflag&(termios.CRTSCTS|termios.CRTSXOFF) != 0 {
 		t.noteModem()
 	}
-	t.device.Settle()
+	if t.plugged {
+		t.device.Settle()
+	}
 	for _, l := range t.listeners {
 		l.Settle()
 	}
-	t.waiters.WakeIf(t.holds)
+	if !t.waiters.Empty() {
+		t.waiters.WakeIf(t.holds)
+	}
 	if t.watchers != nil {
 		was := t.seen.ready
 		if t.seen.ready = t.readyBits(); t.seen.ready&^was != 0 {
@@ -91,19 +98,12 @@ func (b *outbox) signals() (n int) {
 	return n
 }
 
-func (t *Terminal) unlockSettled() {
-	if t.outbox == nil {
-		t.mu.Unlock()
-	} else {
-		t.unlockAndDeliver()
-	}
-}
-
 func (t *Terminal) unlockAndDeliver() {
 	box, jobs, watchers := t.outbox, t.jobs, t.watchers.all()
 	t.outbox = nil
-	t.mu.Unlock()
-
+	if t.mu.Unlock(); box == nil {
+		return
+	}
 	defer box.finish()
 	for _, errand := range box.errands {
 		errand()

@@ -30,7 +30,7 @@ func (s socket) Unplug(replaced device.Device) { s.replace(replaced, 0) }
 
 func (s socket) replace(d device.Device, traits device.Traits) {
 	t := s.t
-	t.device, t.traits = d, traits
+	t.device, t.traits, t.plugged = d, traits, true
 	t.ld.SetSerial(t.isSerial())
 	t.wakeAll()
 }

@@ -44,6 +44,7 @@ type Terminal struct {
 	lifeState
 
 	traits   device.Traits // of the device
+	plugged  bool          // some device has replaced the first, which need not be settled and refuses no read
 	breaking bool
 	// Files read, and write, one call at a time, so that calls do not mix.
 	reading, writing bool

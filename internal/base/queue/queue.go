@@ -47,7 +47,13 @@ func (q *Queue) Push(c byte) {
 }
 
 // Append adds p.
-func (q *Queue) Append(p []byte) { copy(q.Extend(len(p)), p) }
+func (q *Queue) Append(p []byte) {
+	if len(p) == 1 { // a key, which is not worth a call of memmove
+		q.Push(p[0])
+		return
+	}
+	copy(q.Extend(len(p)), p)
+}
 
 // Extend adds n bytes, all of which the caller must fill in.
 func (q *Queue) Extend(n int) []byte {
@@ -69,16 +75,22 @@ func (q *Queue) Insert(i int, c byte) {
 
 // Take moves the oldest bytes into p and returns their number.
 func (q *Queue) Take(p []byte) int {
-	n := copy(p, q.Bytes())
-	q.Skip(n)
+	queued := q.Bytes()
+	n := copy(p, queued)
+	q.wipe(queued[:n])
+	q.Forget(n)
 	return n
 }
 
 // Skip removes the n oldest bytes.
 func (q *Queue) Skip(n int) {
 	q.wipe(q.Bytes()[:n])
-	q.head += int32(n)
-	if int(q.head) == len(q.buf) {
+	q.Forget(n)
+}
+
+// Forget is Skip for bytes that need no wiping. It is small enough to be inlined.
+func (q *Queue) Forget(n int) {
+	if q.head += int32(n); int(q.head) == len(q.buf) {
 		q.emptied()
 	}
 }

@@ -22,6 +22,9 @@ type waiter struct {
 
 var waiterPool = sync.Pool{New: func() any { return new(waiter) }}
 
+// Empty reports whether no call is blocked.
+func (l *List) Empty() bool { return l.first == nil }
+
 // Wait releases mu until the call is woken, or it is until, which may be the zero time for
 // never. It may return early, so callers loop.
 func (l *List) Wait(mu *sync.Mutex, want Condition, until time.Time) {
