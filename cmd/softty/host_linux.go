@@ -135,11 +135,18 @@ func (h *host) release() {
 // poll reports whether there are keys to read, or the terminal has been hung up.
 func (h *host) poll() (keys, gone bool) {
 	fds := []unix.PollFd{{Fd: int32(h.keys), Events: unix.POLLIN}}
-	for _, err := unix.Poll(fds, 0); err == unix.EINTR; {
-		_, err = unix.Poll(fds, 0)
-	}
+	poll(fds, 0)
 	gone = fds[0].Revents&(unix.POLLHUP|unix.POLLERR) != 0
 	return !gone && fds[0].Revents&unix.POLLIN != 0, gone
+}
+
+// poll goes on after a signal. Nothing else can fail it.
+func poll(fds []unix.PollFd, timeout int) {
+	for {
+		if _, err := unix.Poll(fds, timeout); err != unix.EINTR {
+			return
+		}
+	}
 }
 
 const keysChunk = 4096

@@ -235,7 +235,8 @@ func TestRacesInTheBackground(t *testing.T) {
 }
 
 func TestInAPipeline(t *testing.T) {
-	testenv.Pyserial(t)
+	testenv.Program(t, "/usr/bin/python3")
+	testenv.Program(t, "less")
 	s := scenes{
 		"neighbours keep their carriage returns": func(h *desk) {
 			h.ask("$run sh -c 'echo a; echo b; read x; echo c' | tr -d '\\r' >/dev/tty\r", "tty\r\n")
@@ -277,6 +278,24 @@ func TestInAPipeline(t *testing.T) {
 			h.awaitKeyboard(false)
 			h.ask("\x03", "")
 			h.ends(130)
+		},
+		"a pager starts during a prompt": func(h *desk) {
+			h.ask("$run sh -c 'read a; echo got $a' 2>&1 | cat | (read x <gate; less -P re''ady)\r", "")
+			h.awaitKeyboard(true)
+			h.openGate()
+			h.until(func() bool { return h.attr().Lflag&unix.ECHOE == 0 }) // less has made its own settings
+			h.ask("x\r", "ready")
+			h.ask("q", "")
+			h.ends(0)
+		},
+		"a neighbour's settings stay after a prompt": func(h *desk) {
+			h.ask("$run sh -c 'read a' | (read x <gate; stty kill @ </dev/tty; echo u''p; cat)\r", "")
+			h.awaitKeyboard(true)
+			h.openGate()
+			h.ask("", "up\r\n")
+			h.ask("\r", "")
+			h.ends(0)
+			assert.Contains(h.T, h.do("stty; stty kill ^U"), "kill = @")
 		},
 		"a reader that ignores SIGTTIN": func(h *desk) {
 			h.ask("$run sh -c 'trap \"\" TTIN; read a; echo got $a' | cat\rx\r", "got x\r")

@@ -2,11 +2,11 @@ package main
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"unsafe"
 
@@ -50,7 +50,8 @@ func (r *readers) reading() bool {
 }
 
 // polling reports whether a thread of the pty's foreground job is waiting for it in select,
-// poll or epoll. Each read fails only for a thread that has ended, or is not ours to inspect.
+// poll or epoll. One that is not ours to inspect, such as a set-uid program, gets the keys
+// rather than risk waiting for ever.
 func (r *readers) polling() bool {
 	if r.slave < 0 {
 		return false
@@ -59,15 +60,11 @@ func (r *readers) polling() bool {
 	if err != nil {
 		return false
 	}
-	processes, _ := filepath.Glob("/proc/[0-9]*")
-	for _, process := range processes {
-		pid, _ := strconv.Atoi(filepath.Base(process))
-		if own, err := unix.Getpgid(pid); err != nil || own != group {
-			continue
-		}
-		threads, _ := filepath.Glob(process + "/task/*")
-		for _, path := range threads {
-			if t := thread(path); slices.ContainsFunc(t.awaited(), func(fd int) bool { return r.isPty(t.file("fd", fd)) }) {
+	for _, pid := range members(group) {
+		for _, id := range numbered(fmt.Sprintf("/proc/%d/task", pid)) {
+			t := thread(fmt.Sprintf("/proc/%d/task/%d", pid, id))
+			call, err := os.ReadFile(string(t) + "/syscall")
+			if err != nil && !t.ended() || slices.ContainsFunc(t.awaited(string(call)), func(fd int) bool { return r.isPty(t.file("fd", fd)) }) {
 				return true
 			}
 		}
@@ -87,15 +84,20 @@ type thread string
 
 func (t thread) file(folder string, fd int) string { return fmt.Sprintf("%s/%s/%d", t, folder, fd) }
 
+func (t thread) ended() bool {
+	_, err := os.Readlink(string(t) + "/exe")
+	return errors.Is(err, fs.ErrNotExist)
+}
+
 // maxAwaited bounds what is read of a call's arguments.
 const maxAwaited = 1024
 
-// awaited returns the descriptors on which the thread's system call waits for input.
-func (t thread) awaited() (fds []int) {
-	text, _ := os.ReadFile(string(t) + "/syscall")
+// awaited returns the descriptors on which the thread's system call waits for input,
+// given that call's number and arguments. A read fails only if the thread has ended.
+func (t thread) awaited(text string) (fds []int) {
 	var call int
 	var first, second uint64
-	if n, _ := fmt.Sscan(string(text), &call, &first, &second); n < 3 {
+	if n, _ := fmt.Sscan(text, &call, &first, &second); n < 3 {
 		return nil // it is running
 	}
 	switch call {

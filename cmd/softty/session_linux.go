@@ -40,7 +40,7 @@ type session struct {
 }
 
 // runSession returns how softty is to end, and what to tell the user, if anything.
-func runSession(config tty.Config, command *exec.Cmd, how wrap.Config) (_ ending, err error) {
+func runSession(config tty.Config, command *exec.Cmd, how wrap.Config) (e ending, err error) {
 	if command.Err != nil {
 		return ending{status: startStatus(command, command.Err)}, command.Err
 	}
@@ -58,6 +58,9 @@ func runSession(config tty.Config, command *exec.Cmd, how wrap.Config) (_ ending
 		s.console.host.release()
 		s.hangUp()
 		err = errors.Join(err, s.child.Detach())
+		if s.fate.doom == 0 && e.dieOf == 0 {
+			s.console.host.outlastPipeline()
+		}
 	}()
 	if err := s.leader.awaitStart(); err != nil {
 		return ending{status: startStatus(command, err)}, err

@@ -67,10 +67,12 @@ func (s *suspension) commandStopped(sig unix.Signal) {
 	default:
 		s.prepare(commandsWish, sig, sig)
 	}
-	ready, muted := make(chan struct{}), s.cause == backgroundUse && s.pending.signal == unix.SIGTTOU
+	// Nothing can be shown while output is muted, or while its reader has had the ^Z too.
+	stuck := s.cause == backgroundUse && s.pending.signal == unix.SIGTTOU || s.cause == suspendKey && s.console.host.redirected
+	ready := make(chan struct{})
 	s.ready = ready
 	go func() {
-		if !muted {
+		if !stuck {
 			s.streams.awaitScreen()
 		}
 		close(ready)
