@@ -65,12 +65,18 @@ func newConsole(term *tty.Terminal) (*console, error) {
 
 // awaitTurn lets the console look before output is shown. So the user's terminal has
 // stopped echoing by the time that it shows a prompt for a password.
-func (c *console) awaitTurn() {
-	if !c.unhindered.Load() {
-		c.writer <- struct{}{}
-		<-c.turn
+//
+// A look for each piece of a flood would halve its speed. That waits only if it must.
+func (c *console) awaitTurn(size int) {
+	const flood = 1 << 10
+	if c.unhindered.Load() || size >= flood && !c.keyboardMode(c.term.Attr()) && !stopsWriter(unix.Stdout) {
+		return
 	}
+	c.writer <- struct{}{}
+	<-c.turn
 }
+
+func (c *console) keyboardMode(a termios.Termios) bool { return c.modes&^a.Lflag != 0 }
 
 func (c *console) ticks() <-chan time.Time {
 	if c.ticker == nil {
@@ -83,11 +89,11 @@ func (c *console) ticks() <-chan time.Time {
 func (c *console) look(f facts) verdict {
 	attr := c.term.Attr()
 	f.tostop = c.writing && stopsWriter(unix.Stdout)
-	f.reading, f.polling = c.readers.reading, c.readers.polling
+	f.reading, f.polling, f.runsJob = c.readers.reading, c.readers.polling, c.readers.runsJob
 	if c.host.present {
 		f.keysWaiting, f.gone = c.host.poll()
 		f.background = behind(unix.Stdin)
-		f.keyboardMode = c.modes&^attr.Lflag != 0
+		f.keyboardMode = c.keyboardMode(attr)
 	} else { // as far as keys go, it is never our turn
 		f.background = true
 	}

@@ -35,6 +35,9 @@ const (
 	theJob                   // its process group
 )
 
+// A start tells softty how starting the command went.
+type start struct{ Pid, Errno uint32 }
+
 // A report tells softty how the command's state has changed.
 type report struct {
 	Status syscall.WaitStatus
@@ -42,11 +45,11 @@ type report struct {
 	Resumes uint32
 }
 
-// leader is softty's end of the socket. It reads the errno of starting the command, and
-// then reports.
+// leader is softty's end of the socket. It reads a start, and then reports.
 type leader struct {
 	socket, farEnd *os.File
 	path           string        // the command's
+	job            int           // its process, and group
 	reports        <-chan report // the last says how the command ended
 	resumes        uint32
 }
@@ -67,13 +70,14 @@ func underLeader(cmd *exec.Cmd) (*exec.Cmd, *leader, error) {
 // awaitStart returns the error of starting the command.
 func (l *leader) awaitStart() error {
 	_ = l.farEnd.Close() // the leader has its own
-	var errno uint32
-	switch err := binary.Read(l.socket, binary.NativeEndian, &errno); {
+	var s start
+	switch err := binary.Read(l.socket, binary.NativeEndian, &s); {
 	case err != nil:
 		return fmt.Errorf("the session's leader did not start: %w", err)
-	case errno != 0:
-		return &fs.PathError{Op: "fork/exec", Path: l.path, Err: syscall.Errno(errno)}
+	case s.Errno != 0:
+		return &fs.PathError{Op: "fork/exec", Path: l.path, Err: syscall.Errno(s.Errno)}
 	}
+	l.job = int(s.Pid)
 	// Only SIGKILL keeps a leader from its own last report.
 	l.reports = receive(l.socket, report{Status: syscall.WaitStatus(unix.SIGKILL)})
 	return nil
@@ -90,7 +94,7 @@ func (l *leader) resume() {
 func (l *leader) outdated(r report) bool { return r.Resumes != l.resumes }
 
 // send fails only if the other end has gone, which shows in other ways.
-func send[T order | report | uint32](w io.Writer, message T) {
+func send[T order | report | start](w io.Writer, message T) {
 	_ = binary.Write(w, binary.NativeEndian, message)
 }
 
@@ -134,7 +138,7 @@ func runAsLeader(args []string) (status int, isLeader bool) {
 		Env: os.Environ(), Files: []uintptr{0, 1, 2}, Sys: &syscall.SysProcAttr{Foreground: true},
 	})
 	errno, _ := errors.AsType[syscall.Errno](err)
-	if send(j.socket, uint32(errno)); err != nil {
+	if send(j.socket, start{uint32(j.pid), uint32(errno)}); err != nil {
 		return exitFailed, true
 	}
 	signal.Ignore(unix.SIGTTOU) // so that it can hand the terminal back to the job

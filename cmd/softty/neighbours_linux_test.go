@@ -297,6 +297,15 @@ func TestInAPipeline(t *testing.T) {
 			h.ends(0)
 			assert.Contains(h.T, h.do("stty; stty kill ^U"), "kill = @")
 		},
+		"^C is for a shell's job alone": func(h *desk) {
+			h.ask("PS1=in''ner: $run sh -i 2>&1 | cat\r", "inner:")
+			h.awaitKeyboard(true)
+			h.ask("sh -c 'sleep .2; echo $$ >pid; exec sleep 99'\r", "")
+			h.awaitProgram("sleep")
+			h.ask("\x03", "inner:")
+			h.ask("exit\r", "")
+			h.ends(0)
+		},
 		"a reader that ignores SIGTTIN": func(h *desk) {
 			h.ask("$run sh -c 'trap \"\" TTIN; read a; echo got $a' | cat\rx\r", "got x\r")
 			h.ends(0)

@@ -21,18 +21,19 @@ import (
 type readers struct {
 	slave      int // or -1
 	device     uint64
+	command    int // its process group
 	foreground func() (group int, err error)
 }
 
 // watchReaders opens the standard input of the session's leader. If that has gone, so
 // has the command, and nobody reads.
-func watchReaders(leader int, foreground func() (int, error)) *readers {
+func watchReaders(leader, command int, foreground func() (int, error)) *readers {
 	fd, err := unix.Open(fmt.Sprintf("/proc/%d/fd/0", leader), unix.O_RDONLY|unix.O_NONBLOCK|unix.O_NOCTTY|unix.O_CLOEXEC, 0)
 	if err != nil {
 		return &readers{slave: -1}
 	}
 	device, _ := unix.IoctlGetUint32(fd, unix.TIOCGDEV) // every terminal answers
-	return &readers{slave: fd, device: uint64(device), foreground: foreground}
+	return &readers{slave: fd, device: uint64(device), command: command, foreground: foreground}
 }
 
 func (r *readers) close() {
@@ -49,15 +50,26 @@ func (r *readers) reading() bool {
 	return err == unix.EAGAIN
 }
 
+// group returns the pty's foreground process group, or 0.
+func (r *readers) group() (id int) {
+	if r.slave >= 0 {
+		id, _ = r.foreground()
+	}
+	return id
+}
+
+// runsJob reports whether the command has given the pty to another group, as a shell does.
+func (r *readers) runsJob() bool {
+	group := r.group()
+	return group != 0 && group != r.command
+}
+
 // polling reports whether a thread of the pty's foreground job is waiting for it in select,
 // poll or epoll. One that is not ours to inspect, such as a set-uid program, gets the keys
 // rather than risk waiting for ever.
 func (r *readers) polling() bool {
-	if r.slave < 0 {
-		return false
-	}
-	group, err := r.foreground()
-	if err != nil {
+	group := r.group()
+	if group == 0 {
 		return false
 	}
 	for _, pid := range members(group) {

@@ -66,7 +66,7 @@ func runSession(config tty.Config, command *exec.Cmd, how wrap.Config) (e ending
 		return ending{status: startStatus(command, err)}, err
 	}
 	if s.console.host.present {
-		s.console.readers = watchReaders(s.cmd.Process.Pid, s.child.Foreground)
+		s.console.readers = watchReaders(s.cmd.Process.Pid, s.leader.job, s.child.Foreground)
 	}
 	go func() {
 		_ = s.child.Wait()  // the leader reports how the command ended

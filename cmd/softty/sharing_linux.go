@@ -36,6 +36,7 @@ type facts struct {
 
 	keyboardMode bool        // the command has turned off echo, editing or signals
 	reading      func() bool // it is waiting in read
+	runsJob      func() bool // it has given its terminal to a job, which alone should get ^C
 	polling      func() bool // it is waiting in poll or select; this is costly to ask
 }
 
@@ -76,7 +77,7 @@ func (s *sharing) inBackground(f facts) (v verdict) {
 }
 
 func (s *sharing) wantsKeys(f facts) bool {
-	if f.keyboardMode || s.held && (s.busy || !f.tick) || f.reading() {
+	if f.keyboardMode || s.held && (s.busy || !f.tick) || f.reading() || f.runsJob() {
 		return true
 	}
 	// Many programs poll their input and need none, so that counts only once there is some.

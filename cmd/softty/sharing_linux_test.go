@@ -13,21 +13,22 @@ import (
 // Each step is "facts: verdict", or an event that has no verdict.
 func TestSharing(t *testing.T) {
 	for name, steps := range map[string]string{
-		"alone":                   ": hold | tick: hold | background: | : hold",
-		"background reader":       "background reading: TTIN | continued | background reading tick: | background reading tick: | background reading: TTIN",
-		"background poller":       "background polling keys tick:",
-		"background password":     "background mode: mute TTOU | continued | background mode: mute | mode: hold",
-		"mode set before bg":      "mode: hold | background mode: | background: | background mode: mute TTOU",
-		"tostop":                  "background tostop: mute TTOU | background:",
-		"orphan":                  "orphaned | background tostop mode reading:",
-		"hangup while held":       ": hold | gone: hangup",
-		"hangup of a quiet job":   "background: | gone: | gone reading: hangup",
-		"pipeline":                "redirected | : | tick keys new: | reading: hold | : hold | tick reading: hold | tick:",
-		"pipeline with a paste":   "redirected | reading: hold | typed | tick: hold | typed | tick: hold | tick:",
-		"pipeline with a mode":    "redirected | mode: hold | tick mode: hold | tick:",
-		"pipeline with a poller":  "redirected | tick polling: | keys polling: | keys new polling: hold | tick polling: hold | tick:",
-		"poller after typeahead":  "redirected | keys new: | keys tick polling: hold",
-		"pipeline in background ": "redirected | reading: hold | background reading: TTIN",
+		"alone":                  ": hold | tick: hold | background: | : hold",
+		"background reader":      "background reading: TTIN | continued | background reading tick: | background reading tick: | background reading: TTIN",
+		"background poller":      "background polling keys tick:",
+		"background password":    "background mode: mute TTOU | continued | background mode: mute | mode: hold",
+		"mode set before bg":     "mode: hold | background mode: | background: | background mode: mute TTOU",
+		"tostop":                 "background tostop: mute TTOU | background:",
+		"orphan":                 "orphaned | background tostop mode reading:",
+		"hangup while held":      ": hold | gone: hangup",
+		"hangup of a quiet job":  "background: | gone: | gone reading: hangup",
+		"pipeline":               "redirected | : | tick keys new: | reading: hold | : hold | tick reading: hold | tick:",
+		"pipeline with a paste":  "redirected | reading: hold | typed | tick: hold | typed | tick: hold | tick:",
+		"pipeline with a mode":   "redirected | mode: hold | tick mode: hold | tick:",
+		"pipeline with a poller": "redirected | tick polling: | keys polling: | keys new polling: hold | tick polling: hold | tick:",
+		"pipeline with a shell":  "redirected | reading: hold | tick job: hold | background job:",
+		"poller after typeahead": "redirected | keys new: | keys tick polling: hold",
+		"pipeline in background": "redirected | reading: hold | background reading: TTIN",
 	} {
 		var s sharing
 		for step := range strings.SplitSeq(steps, "|") {
@@ -51,6 +52,7 @@ func TestSharing(t *testing.T) {
 				tick: is("tick"), background: is("background"), gone: is("gone"), keysWaiting: is("keys"), newKeys: is("new"),
 				tostop: is("tostop"), keyboardMode: is("mode"),
 				reading: func() bool { return is("reading") }, polling: func() bool { return is("polling") },
+				runsJob: func() bool { return is("job") },
 			})
 			given = want
 			expected := verdict{hold: is("hold"), mute: is("mute"), hangUp: is("hangup")}

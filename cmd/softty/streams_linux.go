@@ -119,7 +119,7 @@ func (s *streams) awaitScreen() {
 }
 
 // copyScreen calls awaitTurn before each write.
-func (s *streams) copyScreen(awaitTurn func()) error {
+func (s *streams) copyScreen(awaitTurn func(size int)) error {
 	line, out, buf := s.term.Line(), newScreen(), make([]byte, fastChunk)
 	for asked := false; ; {
 		if asked && line.Poll()&tty.Readable == 0 {
@@ -133,7 +133,7 @@ func (s *streams) copyScreen(awaitTurn func()) error {
 		} else if err != nil {
 			return nil // the last close: nothing else ends it
 		}
-		awaitTurn()
+		awaitTurn(n)
 		if err := out.show(buf[:n]); err != nil {
 			return err
 		}
