@@ -7,10 +7,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// catchSignals catches all that people send to a command.
-func catchSignals() <-chan os.Signal {
+// catchSignals catches all that people send to a command, but for SIGINT.
+func catchSignals() chan os.Signal {
 	signals := make(chan os.Signal, 64)
-	catch(signals, unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGABRT, unix.SIGTERM, unix.SIGTSTP,
+	catch(signals, unix.SIGHUP, unix.SIGQUIT, unix.SIGABRT, unix.SIGTERM, unix.SIGTSTP,
 		unix.SIGUSR1, unix.SIGUSR2, unix.SIGALRM, unix.SIGVTALRM, unix.SIGPWR)
 	const firstRealTime, lastRealTime = 35, 64 // C libraries and Go keep those below for themselves
 	for sig := unix.Signal(firstRealTime); sig <= lastRealTime; sig++ {
@@ -20,6 +20,16 @@ func catchSignals() <-chan os.Signal {
 	// A closed stdout then fails the write, rather than end the process at once.
 	signal.Notify(make(chan os.Signal, 1), unix.SIGPIPE)
 	return signals
+}
+
+// isWaiting empties signals as far as sig, and reports whether that was there.
+func isWaiting(signals <-chan os.Signal, sig os.Signal) bool {
+	for len(signals) > 0 {
+		if <-signals == sig {
+			return true
+		}
+	}
+	return false
 }
 
 // follow passes a signal on.

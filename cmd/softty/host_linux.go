@@ -185,14 +185,6 @@ func (h *host) watch(c chan<- struct{}) error {
 	return nil
 }
 
-// say writes a line to standard error, which may be the raw terminal.
-func (h *host) say(line string) {
-	if h.held && !h.redirected && term.IsTerminal(unix.Stderr) {
-		line += "\r"
-	}
-	fmt.Fprintln(os.Stderr, line)
-}
-
 func hostSize() termios.Winsize {
 	for _, fd := range []int{unix.Stdin, unix.Stdout, unix.Stderr} {
 		if w, err := unix.IoctlGetWinsize(fd, unix.TIOCGWINSZ); err == nil {

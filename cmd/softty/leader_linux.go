@@ -35,6 +35,8 @@ const (
 	theJob                   // its process group
 )
 
+const ready byte = 0
+
 // A start tells softty how starting the command went.
 type start struct{ Pid, Errno uint32 }
 
@@ -45,8 +47,10 @@ type report struct {
 	Resumes uint32
 }
 
-// leader is softty's end of the socket. It reads a start, and then reports.
+// leader is softty's end of the socket. Each end first sends a byte when it is ready.
+// Then the leader sends a start and its reports, and softty its orders.
 type leader struct {
+	cmd            *exec.Cmd // runs the leader
 	socket, farEnd *os.File
 	path           string        // the command's
 	job            int           // its process, and group
@@ -54,22 +58,27 @@ type leader struct {
 	resumes        uint32
 }
 
-// underLeader returns a command that runs cmd under a leader.
-func underLeader(cmd *exec.Cmd) (*exec.Cmd, *leader, error) {
+// newLeader returns a leader for cmd, which is yet to be started.
+func newLeader(cmd *exec.Cmd) (*leader, error) {
 	// The far end is inherited where it is. ExtraFiles would take descriptor 3 from the command.
 	fds, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM, 0)
 	if err != nil {
-		return nil, nil, fmt.Errorf("cannot make a socket: %w", err)
+		return nil, fmt.Errorf("cannot make a socket: %w", err)
 	}
 	unix.CloseOnExec(fds[0])
 	l := &leader{socket: os.NewFile(uintptr(fds[0]), "leader"), farEnd: os.NewFile(uintptr(fds[1]), "leader"), path: cmd.Path}
 	args := append([]string{leaderName, strconv.Itoa(fds[1]), cmd.Path}, cmd.Args...)
-	return &exec.Cmd{Path: "/proc/self/exe", Args: args}, l, nil
+	l.cmd = &exec.Cmd{Path: "/proc/self/exe", Args: args}
+	return l, nil
 }
 
-// awaitStart returns the error of starting the command.
-func (l *leader) awaitStart() error {
-	_ = l.farEnd.Close() // the leader has its own
+func (l *leader) awaitReady() {
+	_ = l.farEnd.Close()                  // the leader has its own
+	_, _ = l.socket.Read(make([]byte, 1)) // if that has gone, startCommand says so
+}
+
+func (l *leader) startCommand() error {
+	send(l.socket, ready)
 	var s start
 	switch err := binary.Read(l.socket, binary.NativeEndian, &s); {
 	case err != nil:
@@ -94,7 +103,7 @@ func (l *leader) resume() {
 func (l *leader) outdated(r report) bool { return r.Resumes != l.resumes }
 
 // send fails only if the other end has gone, which shows in other ways.
-func send[T order | report | start](w io.Writer, message T) {
+func send[T order | report | start | byte](w io.Writer, message T) {
 	_ = binary.Write(w, binary.NativeEndian, message)
 }
 
@@ -134,6 +143,10 @@ func runAsLeader(args []string) (status int, isLeader bool) {
 	signal.Notify(signals, unix.SIGCHLD)
 	catch(signals, unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGTERM)
 	j := job{socket: os.NewFile(uintptr(fd), "softty")}
+	send(j.socket, ready)
+	if _, err := j.socket.Read(make([]byte, 1)); err != nil {
+		return exitFailed, true
+	}
 	j.pid, err = syscall.ForkExec(args[2], args[3:], &syscall.ProcAttr{
 		Env: os.Environ(), Files: []uintptr{0, 1, 2}, Sys: &syscall.SysProcAttr{Foreground: true},
 	})

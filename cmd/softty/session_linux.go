@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/softty/softty/internal/shared/lost"
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/wrap"
 )
@@ -31,7 +32,6 @@ type session struct {
 	console    *console
 	suspension suspension
 	leader     *leader
-	cmd        *exec.Cmd // the leader's
 	child      *wrap.Process
 	hangUp     func() // ends the command, and returns once it has gone
 
@@ -49,31 +49,38 @@ func runSession(config tty.Config, command *exec.Cmd, how wrap.Config) (e ending
 	if err != nil {
 		return ending{status: exitFailed}, err
 	}
-	s.console.look(facts{}) // so that keys typed from now on are echoed once
-	defer s.console.host.release()
-	if err := s.start(command, how); err != nil {
+	if err := s.startLeader(command, how); err != nil {
 		return ending{status: exitFailed}, err
 	}
 	defer func() {
 		s.console.host.release()
 		s.hangUp()
 		err = errors.Join(err, s.child.Detach())
-		if s.fate.doom == 0 && e.dieOf == 0 {
+		switch {
+		case s.fate.doom != 0 || e.dieOf != 0:
+		case isWaiting(signals, unix.SIGINT):
+			e = ending{status: exitSignal + int(unix.SIGINT), dieOf: unix.SIGINT}
+		default:
 			s.console.host.outlastPipeline()
 		}
 	}()
-	if err := s.leader.awaitStart(); err != nil {
+	// Until here ^C simply ends softty. A short command would be over before it got one
+	// that had been kept for it, and a loop of them would be hard to interrupt.
+	s.leader.awaitReady()
+	catch(signals, unix.SIGINT)
+	s.console.look(facts{})
+	if err := s.leader.startCommand(); err != nil {
 		return ending{status: startStatus(command, err)}, err
 	}
 	if s.console.host.present {
-		s.console.readers = watchReaders(s.cmd.Process.Pid, s.leader.job, s.child.Foreground)
+		s.console.readers = watchReaders(s.leader.cmd.Process.Pid, s.leader.job, s.child.Foreground)
 	}
 	go func() {
 		_ = s.child.Wait()  // the leader reports how the command ended
 		_ = s.child.Close() // its descendants do not keep the user waiting
 		s.streams.finish(config.Paced)
 	}()
-	return s.outcome(s.serve(signals))
+	return s.outcome(config, s.serve(signals))
 }
 
 func newSession(config tty.Config) (s *session, err error) {
@@ -90,16 +97,16 @@ func newSession(config tty.Config) (s *session, err error) {
 	return s, err
 }
 
-func (s *session) start(command *exec.Cmd, how wrap.Config) (err error) {
-	if s.cmd, s.leader, err = underLeader(command); err != nil {
+func (s *session) startLeader(command *exec.Cmd, how wrap.Config) (err error) {
+	if s.leader, err = newLeader(command); err != nil {
 		return err
 	}
 	how.Grace = 2 * grace // by then the leader has been told to kill the command
-	if s.child, err = wrap.Start(context.Background(), s.streams.term, s.cmd, how); err != nil {
+	if s.child, err = wrap.Start(context.Background(), s.streams.term, s.leader.cmd, how); err != nil {
 		return err
 	}
 	if _, refusal := s.child.Intercepted(); refusal != nil {
-		s.console.host.say(fmt.Sprintf("softty run: taking the default way: %v", refusal))
+		fmt.Fprintf(os.Stderr, "softty run: taking the default way: %v\n", refusal)
 	}
 	s.suspension = suspension{leader: s.leader, console: s.console, streams: s.streams}
 	s.hangUp = sync.OnceFunc(func() {
@@ -190,7 +197,7 @@ func (s *session) hear(r report) {
 		s.console.readers.close()
 		s.suspension.commandEnded()
 		s.fate.end(r.Status)
-	case !s.leader.outdated(r):
+	case !s.leader.outdated(r) && s.fate.doom == 0:
 		s.suspension.commandStopped(r.Status.StopSignal())
 	}
 }
@@ -203,17 +210,17 @@ func (s *session) giveUp() {
 }
 
 // outcome is runSession's result, given serve's.
-func (s *session) outcome(err error) (ending, error) {
+func (s *session) outcome(config tty.Config, err error) (ending, error) {
 	e, signalled := s.fate.ending()
-	switch lost := s.streams.term.Dropped().Input; {
+	switch why := lost.Input(s.streams.term, config); {
 	case signalled:
 		return e, nil
 	case errors.Is(err, unix.EPIPE):
 		return ending{status: exitSignal + int(unix.SIGPIPE)}, nil
 	case err != nil:
 		return ending{status: exitFailed}, err
-	case lost > 0 && !s.console.host.present:
-		return e, fmt.Errorf("the terminal dropped %d bytes of input; if a line was too long, raise --max-canon", lost)
+	case why != "" && !s.console.host.present:
+		return e, fmt.Errorf("%s; to allow more, raise --max-canon", why)
 	}
 	return e, nil
 }
