@@ -8,23 +8,22 @@ import (
 // This file gives queued input a new meaning when the settings change:
 // Dialect.LinesAtRead and Dialect.RetypeTypeahead.
 
-// markOf returns the mark that k has under the present settings, if any. inLine says
-// that it is part of what canonical reads can see.
-func (d *Discipline) markOf(k key, inLine bool) (markKind, bool) {
+// markOf returns the mark that k has under the present settings, if any.
+func (d *Discipline) markOf(k key) (markKind, bool) {
 	switch {
 	case k.quoted():
 		return markQuoted, true
 	case d.is(k, termios.VDSUSP) && d.lflag(termios.ISIG):
 		return markSuspend, true
 	case d.is(k, termios.VEOF):
-		return markEOF, inLine
+		return markEOF, d.plan.canonical
 	}
-	return markDelimiter, inLine && d.endsLine(k)
+	return markDelimiter, d.plan.canonical && d.endsLine(k)
 }
 
 // findLines marks the queue afresh, if the settings differ from old in a way that
 // matters. So the marks are always what a read would find, and reads need not look.
-// The finished part may then end without a delimiter.
+// The finished part may then end without a delimiter, and the unfinished part may hold one.
 func (d *Discipline) findLines(old *termios.Termios) {
 	const modes = termios.ICANON | termios.EXTPROC | termios.ISIG
 	if old.Cc == d.acting.Cc && (old.Lflag^d.acting.Lflag)&modes == 0 {
@@ -37,7 +36,7 @@ func (d *Discipline) findLines(old *termios.Termios) {
 	before := *q // for its marks
 	q.marks = queue.Queue{}
 	for i := range q.Len() {
-		if kind, ok := d.markOf(before.keyAt(i), i < q.finished); ok {
+		if kind, ok := d.markOf(before.keyAt(i)); ok {
 			q.markIndex(i, kind)
 		}
 	}

@@ -2,8 +2,8 @@ package ldisc
 
 import "github.com/softty/softty/termios"
 
-// This file is the plain path of input under Dialect.QuotingFirst. It stands in
-// for receive.go and store.go, as bsd_edit.go and bsd_echo.go do for the editor.
+// This file is the plain path of input under Dialect.QuotingFirst. It stands in for
+// most of receive.go and store.go, as bsd_edit.go and bsd_echo.go do for the editor.
 
 // key is a byte of input, and whether it was quoted. A quoted one equals no
 // special character, and no plain byte either.
@@ -15,14 +15,6 @@ func (k key) quoted() bool { return k&quotedBit != 0 }
 
 // is reports whether k is the special character i, and that character acts.
 func (d *Discipline) is(k key, i termios.CharIndex) bool { return d.acting.Cc[i] == termios.Char(k) }
-
-func (d *Discipline) receiveQuotingFirst(c byte) Action {
-	if d.lflag(termios.EXTPROC) {
-		return d.storeUnedited(c)
-	}
-	d.retypeUnread()
-	return d.typeKey(key(c))
-}
 
 // typeKey takes a key that is new, or is being typed again.
 func (d *Discipline) typeKey(k key) Action {
@@ -152,7 +144,7 @@ func (d *Discipline) storeKey(k key) Action {
 
 func (d *Discipline) pushKey(k key) {
 	d.in.Push(byte(k))
-	if kind, ok := d.markOf(k, d.plan.canonical); ok {
+	if kind, ok := d.markOf(k); ok {
 		d.in.mark(kind)
 	}
 }

@@ -66,8 +66,8 @@ type Dialect struct {
 	// quoted while it is queued, and ECHONL works in any mode.
 	//
 	// Rubout must be [RuboutReprint], and neither HoldEcho nor [OverflowReplace]
-	// may be set. BackslashQuotes, LiteralNext, Reprocess and the flag IUCLC have
-	// no effect.
+	// may be set. BackslashQuotes, LiteralNext and Reprocess have no effect, and
+	// IUCLC has none without LowerFirst.
 	QuotingFirst bool
 	// SuspendKeepsOutput makes SUSP flush only the input.
 	SuspendKeepsOutput bool

@@ -131,7 +131,7 @@ func (q *inputQueue) takeLine(p []byte) int {
 		return 0
 	}
 	at, kind := q.decodeMark(marks)
-	if kind != markDelimiter || at >= len(p) {
+	if kind != markDelimiter || at >= len(p) || at >= q.finished { // see findLines
 		return 0
 	}
 	n := q.Take(p[:at+1])

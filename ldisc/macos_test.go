@@ -26,7 +26,8 @@ func TestMacOSRules(t *testing.T) {
 	cases := []manualCase{
 		{name: "a delimiter that is set later ends a finished line", in: "a;b\n«stty eol ;»", screen: "a;b\r\n", reads: []string{"a;", "b\n"}},
 		{name: "but not the unfinished one", in: "a;b«stty eol ;»", screen: "a;b"},
-		{name: "nor a quoted one", stty: "-echo", in: "a\x16;b\n«stty eol ;»", reads: []string{"a;b\n"}},
+		{name: "until that is finished", stty: "-echo", in: "a;b«stty eol ;»\n", reads: []string{"a;", "b\n"}},
+		{name: "a quoted byte never ends one", stty: "-echo", in: "a\x16;b\n«stty eol ;»", reads: []string{"a;b\n"}},
 		{name: "a line that loses its delimiter joins the next", stty: "-echo eol ;", in: "a;b\nc;d«stty eol undef»", reads: []string{"a;b\n", "c;"}},
 		{name: "EOL2 needs IEXTEN when it is read", stty: "-echo eol2 ;", in: "a;b\n«stty -iexten»", reads: []string{"a;b\n"}},
 		{name: "an EOF that is changed becomes data", stty: "-echo", in: "a\x04«stty eof ^A»", reads: []string{"a\x04"}},

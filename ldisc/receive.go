@@ -41,9 +41,6 @@ func (d *Discipline) receive(c byte) Action {
 		return Ignored
 	}
 	c &= d.plan.sizeMask
-	if d.dialect.QuotingFirst {
-		return d.receiveQuotingFirst(c)
-	}
 	if d.iflag(termios.ISTRIP) {
 		c &= 0x7f
 	}
@@ -52,6 +49,10 @@ func (d *Discipline) receive(c byte) Action {
 	}
 	if d.lflag(termios.EXTPROC) {
 		return d.storeUnedited(c)
+	}
+	if d.dialect.QuotingFirst {
+		d.retypeUnread()
+		return d.typeKey(key(c))
 	}
 	d.keepDelimiterRoom()
 	if d.lflag(termios.PENDIN) {

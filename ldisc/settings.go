@@ -11,8 +11,9 @@ func (d *Discipline) Attr() termios.Termios { return d.attr }
 func (d *Discipline) Effective() termios.Termios { return d.acting }
 
 // SetAttr changes the settings at once, as tcsetattr does with TCSANOW. Unread
-// input is kept, and under RetypeTypeahead it may set PENDIN. A special character becomes [termios.Disabled] if it equals
-// the dialect's DisableByte or lies outside 0 to 255.
+// input is kept, and under RetypeTypeahead it may set PENDIN. A special
+// character becomes [termios.Disabled] if it equals the dialect's DisableByte or
+// lies outside 0 to 255.
 func (d *Discipline) SetAttr(a termios.Termios) {
 	for i, c := range a.Cc {
 		if c < 0 || c > 0xff || c == termios.Char(d.dialect.DisableByte) {

@@ -154,7 +154,7 @@ func (d *Discipline) overflow(queued, n int) bool {
 	if bell := d.iflag(termios.IMAXBEL); bell || d.dialect.Overflow == OverflowRefuse {
 		d.dropped.Input += uint64(n)
 		if bell {
-			d.show('\a')
+			d.echo(opOutput, '\a')
 		}
 		return false
 	}
