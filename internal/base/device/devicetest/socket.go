@@ -1,8 +1,9 @@
 // Package devicetest stands in for a terminal in the tests of devices and listeners. It
-// never locks, blocks or hangs up.
+// never blocks, hangs up or processes input.
 package devicetest
 
 import (
+	"sync"
 	"testing"
 	"time"
 
@@ -26,8 +27,11 @@ type Socket struct {
 	Arrivals []device.Arrival
 	FarLines []termios.Modem // after each SetFarLines
 	Lost     int
-	Posted   []func()
 	OnLines  func() // is called by NoteLines
+
+	sync.Mutex
+	device device.Device
+	posted []func()
 }
 
 // New returns a raw serial terminal, with those stty words applied.
@@ -41,8 +45,44 @@ func New(t testing.TB, words ...string) *Socket {
 	return &Socket{LD: ld, Space: device.MaxWaiting, OnLines: func() {}}
 }
 
-func (s *Socket) Do(work func())   { work() }
-func (s *Socket) Post(work func()) { s.Posted = append(s.Posted, work) }
+func (s *Socket) Do(work func()) {
+	s.Lock()
+	defer s.Deliver()
+	work()
+	s.Settle()
+}
+
+// Settle settles the device, if one is plugged in.
+func (s *Socket) Settle() {
+	if s.device != nil {
+		s.device.Settle()
+	}
+}
+
+// Pending reports whether work has been posted.
+func (s *Socket) Pending() bool { return s.posted != nil }
+
+// Deliver releases the lock, and runs that work.
+func (s *Socket) Deliver() {
+	posted := s.posted
+	s.posted = nil
+	s.Unlock()
+	for _, work := range posted {
+		work()
+	}
+}
+
+func (s *Socket) Post(work func())     { s.posted = append(s.posted, work) }
+func (s *Socket) PostLast(work func()) { s.Post(work) }
+func (s *Socket) Wake()                {}
+
+func (s *Socket) Device() device.Device         { return s.device }
+func (s *Socket) Unplug(replaced device.Device) { s.device = replaced }
+
+func (s *Socket) Plug(_ device.Traits, build func(device.Device) device.Device) error {
+	s.device = build(s.device)
+	return nil
+}
 
 func (s *Socket) Attr() termios.Termios      { return s.LD.Attr() }
 func (s *Socket) Effective() termios.Termios { return s.LD.Effective() }
