@@ -80,10 +80,7 @@ func (s linkSocket) Pending() bool { return s.t.outbox != nil }
 func (s linkSocket) Unlock()       { s.t.mu.Unlock() }
 func (s linkSocket) Deliver()      { s.t.unlockAndDeliver() }
 
-func (s linkSocket) HoldCounts() (release func()) {
-	before := s.t.counts.Incidents()
-	return func() { *s.t.counts.Amend() = before }
-}
+func (s linkSocket) HoldCounts() (release func()) { return s.t.counts.HoldLines() }
 
 // Close removes the cable for good, so that both terminals lose carrier, DSR and
 // CTS. What has arrived can still be read. It waits for the cable's goroutine, so

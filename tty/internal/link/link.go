@@ -25,7 +25,7 @@ type Terminal interface {
 	// Unlock only releases the lock. Deliver releases it, and then delivers.
 	Unlock()
 	Deliver()
-	// HoldCounts keeps what happens before release out of the terminal's counts.
+	// HoldCounts keeps changes of the modem lines out of the terminal's counts, until release.
 	HoldCounts() (release func())
 }
 

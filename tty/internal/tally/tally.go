@@ -67,6 +67,15 @@ func (c *Counters) Lines(changed, now termios.Modem) {
 	}
 }
 
+// HoldLines leaves out the changes of lines that come before release.
+func (c *Counters) HoldLines() (release func()) {
+	before := c.Incidents()
+	return func() {
+		n := c.Amend()
+		n.CTS, n.DSR, n.Carrier, n.Ring = before.CTS, before.DSR, before.Carrier, before.Ring
+	}
+}
+
 // Overruns counts what ld loses during input. It leaves out what the settings discard:
 // with CREAD clear, or from a line that is too long.
 func (c *Counters) Overruns(ld *ldisc.Discipline, input func()) {

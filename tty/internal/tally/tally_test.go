@@ -41,3 +41,13 @@ func TestOnlyALackOfRoomIsAnOverrun(t *testing.T) {
 		}
 	}
 }
+
+func TestHoldingTheLinesHoldsNothingElse(t *testing.T) {
+	var c tally.Counters
+	c.Lines(termios.TIOCM_CAR, 0)
+	release := c.HoldLines()
+	c.Lines(termios.TIOCM_CAR|termios.TIOCM_CTS, 0)
+	c.Amend().Flushed += 7
+	release()
+	assert.Equal(t, tally.Incidents{Carrier: 1, Flushed: 7}, c.Incidents())
+}

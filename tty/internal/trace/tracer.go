@@ -70,6 +70,9 @@ func (tr *Tracer) Hear(n device.Notice) {
 			tr.log.Add(n.Kind.Words())
 		}
 	}
+	if n.Kind == device.Signaled { // SIGIO is raised by a listener that settles after this one
+		tr.Settle()
+	}
 }
 
 func (tr *Tracer) Settle() {
