@@ -1,0 +1,9 @@
+//go:build !linux
+
+package remote
+
+import "net"
+
+func held(net.Conn) int { return 0 }
+
+func unreachable(net.Conn) bool { return false }
