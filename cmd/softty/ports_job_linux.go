@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"syscall"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 
@@ -37,7 +38,6 @@ func (r *rig) runJob(j *portJob) (int, error) {
 	for i, name := range r.names {
 		j.cmd.Env = append(j.cmd.Env, name.variable+"="+r.paths[i])
 	}
-	catch(r.signals, unix.SIGALRM, unix.SIGWINCH, unix.SIGTSTP, unix.SIGCONT)
 	changes := make(chan os.Signal, 1)
 	signal.Notify(changes, unix.SIGCHLD)
 	child, err := wrap.Start(context.Background(), nil, j.cmd, wrap.Config{Intercept: true, Ports: r.ports})
@@ -79,11 +79,12 @@ func (j *portJob) passOn(sig unix.Signal, waiting chan os.Signal) {
 		j.resume()
 		return
 	}
-	j.toldToEnd = j.toldToEnd || slices.Contains(endingSignals, os.Signal(sig))
+	ends := slices.Contains(endingSignals, os.Signal(sig))
+	j.toldToEnd = j.toldToEnd || ends
 	j.sawInterrupt = j.sawInterrupt || sig == unix.SIGINT
 	j.toldToStop = j.toldToStop || sig == unix.SIGTSTP
 	toGroup := j.witness.got(sig)
-	if toGroup { // timeout signals its child and then the group, and a process counts those as one
+	if toGroup && ends { // timeout signals its child and then the group, and a process counts those as one
 		dropWaiting(waiting, sig)
 	}
 	if group, err := unix.Getpgid(j.cmd.Process.Pid); !toGroup || err == nil && group != unix.Getpgrp() {
@@ -109,29 +110,37 @@ func dropWaiting(waiting chan os.Signal, sig os.Signal) {
 // its ioctls answered. Where no shell would resume softty, a command that is stopped alone
 // keeps its ports.
 func (j *portJob) followStop() {
+	sig := stopSignal(j.cmd.Process.Pid)
 	switch {
-	case !isStopped(j.cmd.Process.Pid):
+	case sig == 0 || !j.toldToStop && !leadsShellJob():
 		return
-	case j.toldToStop:
-		withAction(unix.SIGTSTP, defaultAction, func() { raise(unix.SIGTSTP) })
-	case leadsShellJob():
-		raise(unix.SIGSTOP)
+	case sig == unix.SIGSTOP:
+		raise(sig)
 	default:
-		return
+		withAction(sig, defaultAction, func() { raise(sig) })
 	}
 	j.resume()
 }
 
 func (j *portJob) resume() {
-	if j.toldToStop = false; isStopped(j.cmd.Process.Pid) {
+	if j.toldToStop = false; stopSignal(j.cmd.Process.Pid) != 0 {
 		_ = j.cmd.Process.Signal(unix.SIGCONT) // it may just have been killed
 	}
 }
 
-func isStopped(child int) bool {
+// stopSignal returns what has stopped a child, or 0 if it is not stopped.
+func stopSignal(child int) unix.Signal {
 	var info unix.Siginfo
-	err := unix.Waitid(unix.P_PID, child, &info, unix.WSTOPPED|unix.WNOHANG|unix.WNOWAIT, nil)
-	return err == nil && info.Signo != 0
+	if unix.Waitid(unix.P_PID, child, &info, unix.WSTOPPED|unix.WNOHANG|unix.WNOWAIT, nil) != nil {
+		return 0
+	}
+	type childInfo struct { // package unix does not name these fields
+		_      [3]int32
+		_      [0]uintptr
+		_, _   int32
+		status int32
+	}
+	return unix.Signal((*childInfo)(unsafe.Pointer(&info)).status)
 }
 
 // leadsShellJob reports whether softty has a process group of its own on a terminal.

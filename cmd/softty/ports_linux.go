@@ -85,7 +85,9 @@ func (r *rig) run(o portOptions) (status int, err error) {
 	if err != nil {
 		return exitFailed, err
 	}
-	r.signals = make(chan os.Signal, 64)
+	if r.signals = make(chan os.Signal, 16); command != nil {
+		r.signals = catchSignals()
+	}
 	catch(r.signals, endingSignals...)
 	catch(r.signals, unix.SIGUSR1, unix.SIGUSR2)
 	var traceTo io.Writer

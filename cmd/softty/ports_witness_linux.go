@@ -91,11 +91,12 @@ func forkWitness(s *witnessState) (pid uintptr, errno syscall.Errno) {
 // got reports whether the witness has been sent sig since it was last asked. One that has
 // been killed has not.
 func (w *witness) got(sig unix.Signal) bool {
-	if isStopped(w.pid) {
+	if stopSignal(w.pid) != 0 {
 		_ = unix.Kill(w.pid, unix.SIGCONT) // it is our child, and not yet reaped
 	}
 	var set unix.Sigset_t
-	set.Val[0] = 1 << (sig - 1)
+	const word = unix.Signal(8 * unsafe.Sizeof(set.Val[0]))
+	set.Val[(sig-1)/word] = 1 << ((sig - 1) % word)
 	if _, err := w.socket.Write(unsafe.Slice((*byte)(unsafe.Pointer(&set)), sigsetSize)); err != nil {
 		return false
 	}
