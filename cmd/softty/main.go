@@ -1,5 +1,5 @@
-// Command softty runs a program on a software terminal, makes a pair of virtual
-// serial ports, or replays transcripts. Run "softty help" for its usage.
+// Command softty runs a program on a software terminal, makes a pair of virtual serial
+// ports, attaches a remote one, or replays transcripts. Run "softty help" for its usage.
 package main
 
 import (
@@ -16,15 +16,17 @@ const mainHelp = `softty is a Unix terminal driver in software.
 Usage:
   softty run [OPTION...] [-- COMMAND [ARG...]]    run a program on it
   softty pair [OPTION...] [-- COMMAND [ARG...]]   make two serial ports and a cable
+  softty attach [OPTION...] URL [-- COMMAND...]   make a remote serial port a local one
   softty replay [--check] [--kernel] FILE...      play transcripts on it
   softty version
-  softty help [run|pair|replay]
+  softty help [run|pair|attach|replay]
 
 Examples:
   softty run -- bash
   softty run --dialect v7 -- sh       # erases, @ kills, DEL interrupts
   softty run --trace keys.log -- cat
   softty pair -- pytest               the ports are $SOFTTY_A and $SOFTTY_B
+  softty attach rfc2217://pi:4000 -- sh -c 'picocom $SOFTTY_PORT'
 `
 
 const exitUsage = 2
@@ -47,6 +49,8 @@ func dispatch(args []string) int {
 		return runCommand(args[1:])
 	case "pair":
 		return pairCommand(args[1:])
+	case "attach":
+		return attachCommand(args[1:])
 	case "replay":
 		return replayCommand(args[1:], os.Stdin, os.Stdout, os.Stderr)
 	case "version", "--version", "-version":

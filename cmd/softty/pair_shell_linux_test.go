@@ -22,7 +22,8 @@ func withPorts(t *testing.T, test func(*desk)) {
 	t.Parallel()
 	self, err := os.Executable()
 	require.NoError(t, err)
-	for name, run := range map[string]string{"bare": "env", "pair": self + " pair --"} {
+	attach := self + " attach socket://" + rawServer(t, "127.0.0.1", echoAll) + " --"
+	for name, run := range map[string]string{"bare": "env", "pair": self + " pair --", "attach": attach} {
 		t.Run(name, func(t *testing.T) {
 			cmd := softty(t)
 			cmd.Path, cmd.Args = testenv.Program(t, "bash"), []string{"bash", "--norc", "--noediting", "-i"}
