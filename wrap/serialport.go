@@ -46,8 +46,8 @@ func OpenPort(t *tty.Terminal) (*Port, error) {
 func (p *Port) Path() string { return p.port.path() }
 
 // Link makes a symbolic link to the device, which Close removes. It replaces a link
-// to a pty that has gone, as a killed process leaves, and fails if anything else has
-// that name.
+// that the Port of a killed process has left, or any other to a pty that has gone. It fails
+// if anything else has that name.
 func (p *Port) Link(path string) error { return p.port.link(path) }
 
 // Close hangs up whoever has the device, and removes its links. The terminal stays

@@ -8,6 +8,7 @@ import (
 
 	"github.com/softty/softty/tty"
 	"github.com/softty/softty/wrap/internal/kernel"
+	"github.com/softty/softty/wrap/internal/link"
 )
 
 // lasting is a port that belongs to no child, and gets a new pty after a hangup.
@@ -23,7 +24,7 @@ type lasting struct {
 
 	mu     sync.Mutex
 	device string
-	links  []link
+	links  []*link.Link
 	closed bool
 	failed error // to go on after a hangup
 }
@@ -105,8 +106,8 @@ func (l *lasting) renew() bool {
 	})
 	if wanted {
 		l.device = pty.Path()
-		for i := range l.links {
-			l.failed = errors.Join(l.failed, l.links[i].move(l.device))
+		for _, made := range l.links {
+			l.failed = errors.Join(l.failed, made.Move(l.device))
 		}
 	}
 	return wanted
@@ -141,19 +142,20 @@ func (l *lasting) link(path string) error {
 	if l.closed {
 		return fmt.Errorf("wrap: cannot link %s: %w", path, os.ErrClosed)
 	}
-	made, err := makeLink(path, l.device)
-	if err == nil {
-		l.links = append(l.links, made)
+	made, err := link.Make(path, l.device)
+	if err != nil {
+		return fmt.Errorf("wrap: %w", err)
 	}
-	return err
+	l.links = append(l.links, made)
+	return nil
 }
 
 // unlink is for the end of the port, before its pty's number is free for another.
 func (l *lasting) unlink() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for _, link := range l.links {
-		l.failed = errors.Join(l.failed, link.remove())
+	for _, made := range l.links {
+		l.failed = errors.Join(l.failed, made.Remove())
 	}
 	l.links, l.closed = nil, true
 }
