@@ -135,6 +135,27 @@ func TestInterceptLongLineIsOneRead(t *testing.T) {
 	})
 }
 
+func TestProgramPollIgnoresLeftoverMin(t *testing.T) {
+	t.Parallel()
+	allWays(t, func(s *session) string {
+		s.python(`
+os.system("stty min 10 -echo"); tell()
+def take(size): select.select([0], [], []); print(os.read(0, size))
+take(100); take(100); take(9); take(100)
+select.select([0], [], []); saved = termios.tcgetattr(0); take(100)
+termios.tcsetattr(0, termios.TCSANOW, saved); change(LFLAG, off=termios.ICANON); tell(); gate()
+print(termios.tcgetattr(0)[6][termios.VMIN])`)
+		s.hear()
+		s.keys("a\r\x04longer than ten\rb\r")
+		s.hear()
+		if s.term != nil {
+			assert.Zero(s.T, s.term.Attr().Time)
+		}
+		s.open()
+		return s.endsWith("b'a\\n'\r\nb''\r\nb'longer th'\r\nb'an ten\\n'\r\nb'b\\n'\r\n10\r\n[ok]")
+	})
+}
+
 func TestProgramReadsEveryByteInALine(t *testing.T) {
 	t.Parallel()
 	allWays(t, func(s *session) string {

@@ -101,15 +101,6 @@ print(*counts); tell()`)
 	assert.Equal(t, strings.Repeat("x", 4096)+"14 12 11 0 0\r\n[ok]", s.result())
 }
 
-func TestInterceptPollIgnoresLeftoverMin(t *testing.T) {
-	t.Parallel()
-	s := newSession(t, intercepted)
-	s.dialect(tty.Linux(), "min", "10")
-	s.python("select.select([0], [], []); print(os.read(0, 100))")
-	s.keys("a\r")
-	s.endsWith("b'a\\n'\r\n[ok]")
-}
-
 func TestInterceptLeavesOtherDescriptors(t *testing.T) {
 	t.Parallel()
 	allWays(t, func(s *session) string {

@@ -19,11 +19,13 @@ type extproc struct {
 	told   termios.Termios // the terminal's own at that time
 	ownSet bool            // the next report may be of our own change
 
+	usedFalseTime bool // so the program may have saved it
+
 	standIn  standIn
 	patience patience
 	holding  holding
 	column   column
-	poller   poller
+	ambush   ambush
 	copies   copies
 }
 
@@ -47,6 +49,9 @@ func (e *extproc) meaning(a termios.Termios) termios.Termios {
 	a.Lflag &^= termios.EXTPROC
 	if e.standIn.used && a.Cc[termios.VEOF] == e.standIn.char {
 		a.Cc[termios.VEOF] = e.standIn.real
+	}
+	if e.usedFalseTime && a.Time == falseTime {
+		a.Time = 0
 	}
 	// A program cannot clear a flag that it does not see, so it goes with XCASE.
 	if a.Oflag&hiddenOLCUC != 0 && a.Lflag&termios.XCASE != 0 {
@@ -81,6 +86,7 @@ func (e *extproc) push() error {
 		a.Lflag |= termios.EXTPROC
 	}
 	e.hideCase(&a)
+	e.usedFalseTime = e.usedFalseTime && a.Time != falseTime
 	if s := &e.standIn; s.active {
 		s.real, a.Cc[termios.VEOF] = a.Cc[termios.VEOF], s.char
 	} else if a.Cc[termios.VEOF] == s.char {
@@ -138,7 +144,9 @@ func (e *extproc) adopt(a termios.Termios) {
 // have left its mode and come back.
 func (e *extproc) missedChange() {
 	e.in.endSent = e.in.endSent && !e.in.ledger.empty()
-	e.poller.misses++
+	if e.term.Editing() {
+		e.ambush.missed(e.pty.Now())
+	}
 }
 
 func (e *extproc) follow() {
@@ -153,6 +161,7 @@ func (e *extproc) follow() {
 	e.alignColumn()
 	for !streaming && e.lend() {
 	}
+	e.hideMIN()
 	if !e.patience.wanted {
 		e.patience = patience{}
 	}
@@ -164,7 +173,7 @@ func (e *extproc) follow() {
 // would release. The exception is in [extproc.lendEOF].
 func (e *extproc) tidy() {
 	if !e.term.Editing() {
-		e.poller = poller{}
+		e.ambush.beat = beat{}
 	} else if !hasExtproc(e.actual) && e.holds() != kernelEOF {
 		e.amend(func(a *termios.Termios) { a.Lflag |= termios.EXTPROC })
 	}
@@ -181,7 +190,7 @@ func (e *extproc) tidy() {
 
 func (e *extproc) tick() {
 	e.copies.tick(e.pty, e.programs)
-	e.ambush()
+	e.watchForRaw()
 }
 
 func (e *extproc) write(p []byte) int {

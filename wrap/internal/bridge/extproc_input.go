@@ -137,6 +137,25 @@ func (e *extproc) restoreModes(modes termios.InputFlag) {
 	_, _ = e.pty.SetAttr(a) // it worked a moment ago
 }
 
+// falseTime is a TIME that no program would choose.
+const falseTime = 0xfd
+
+// hideMIN gives the kernel that in place of 0, or takes it back.
+//
+// Invariant: a poll finds a line that is shorter than MIN. Under EXTPROC the kernel waits
+// for MIN bytes even with ICANON, unless there is a TIME, which its reads then ignore.
+func (e *extproc) hideMIN() {
+	a, l := &e.actual, &e.in.ledger
+	has := e.usedFalseTime && a.Time == falseTime
+	needs := !l.empty() && l.total.bytes < int(a.Min) && hasExtproc(*a) && canonical(e.term.Effective())
+	switch {
+	case needs && a.Time == 0:
+		e.usedFalseTime = e.amend(func(a *termios.Termios) { a.Time = falseTime }) || e.usedFalseTime
+	case has && !needs:
+		e.amend(func(a *termios.Termios) { a.Time = 0 })
+	}
+}
+
 // passesUntouched reports whether the kernel would queue p as it is, even without
 // EXTPROC. That is so for most keys of a raw program, which then need not wait for it.
 func passesUntouched(a termios.Termios, p []byte) bool {
