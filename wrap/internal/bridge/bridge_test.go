@@ -68,6 +68,24 @@ func TestKeysComeAfterWhatTheProgramHasDone(t *testing.T) {
 	assert.Equal(t, "> ", r.screen())
 }
 
+// Fill bytes show under which settings the terminal took the output.
+func TestADevicesFirstOutputFollowsItsSetup(t *testing.T) {
+	r := newRig(t, false, tty.HPUX11())
+	r.relay.Do(r.bridge.BecomeDevice)
+	for range 2 {
+		r.uses = []bridge.Use{bridge.Opened}
+		r.stty("-onlcr ofill nl1")
+		r.Print([]byte("\n"))
+		r.step()
+		r.Print([]byte("\n"))
+		r.stty("-ofill")
+		r.step()
+		assert.Equal(t, "\n\x00\x00\n\x00\x00", r.screen())
+		r.uses = []bridge.Use{bridge.LastClosed}
+		r.step()
+	}
+}
+
 func TestInterruptHoldsTheWriterUntilItHasTheSignal(t *testing.T) {
 	bothBackEnds(t, func(r *rig) {
 		r.keys("old\r")

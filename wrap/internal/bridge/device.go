@@ -4,9 +4,10 @@ import "github.com/softty/softty/termios"
 
 // device is the state of a pty that programs open by its path, as a serial port.
 type device struct {
-	on    bool
-	inUse bool
-	uses  []Use // taken from the pty, but not yet acted on
+	on      bool
+	inUse   bool
+	written bool  // since the last close
+	uses    []Use // taken from the pty, but not yet acted on
 
 	fresh termios.Termios // the settings of a new pty, which vhangup brings back
 
@@ -95,7 +96,7 @@ func (b *Bridge) CatchUpUses() {
 		b.back.absorb()
 		b.obeyStatus()
 		b.pty.EndExclusive()
-		d.uses = d.uses[1:]
+		d.uses, d.written = d.uses[1:], false
 		b.setInUse(false)
 		b.term.LastClosed()
 	}

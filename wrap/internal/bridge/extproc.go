@@ -116,7 +116,11 @@ func (e *extproc) absorb() {
 			return
 		}
 		e.out.hasty = false
+		known := e.actual
 		e.collect() // the output before the change, and any flush that came with it
+		if e.actual != known {
+			continue // obeyAhead has been quicker
+		}
 		if e.meaning(a) == e.seen && !e.ownSet {
 			e.missedChange()
 		}
@@ -193,7 +197,29 @@ func (e *extproc) tick() {
 	e.watchForRaw()
 }
 
+// obeyAhead is for a device. Nothing tells whether output came before or after a call that
+// is found together with it.
+//
+// Invariant: a flush of input, and the settings that are made after an open, come first. A
+// serial program sets its port up, or flushes it, and at once sends a request, which in the
+// other order would be garbled, or would lose its reply.
+func (e *extproc) obeyAhead() {
+	if !e.dev.written {
+		e.dev.written = true
+		if a, err := e.pty.Attr(); err == nil && a != e.actual {
+			e.adopt(a)
+		}
+	}
+	if e.status&FlushedInput != 0 {
+		e.status &^= FlushedInput
+		e.term.Flush(termios.TCIFLUSH)
+	}
+}
+
 func (e *extproc) write(p []byte) int {
+	if e.dev.on {
+		e.obeyAhead()
+	}
 	var skipped termios.OutputFlag
 	if e.actual.Oflag&(termios.OLCUC|hiddenOLCUC) == hiddenOLCUC {
 		skipped = termios.OLCUC
