@@ -79,6 +79,7 @@ func (r *relayEnd) Settle() {
 	if r.port.Settle(lingerSocket{r}) {
 		r.t.device.Settle() // it has yet to see what the close did
 	}
+	r.host.AfterSending()
 }
 
 func (r *relayEnd) IgnoreCarrier(on bool) {

@@ -22,6 +22,7 @@ import (
 
 // An ordinary user cannot inspect such a process, so its calls reach the kernel.
 func TestProgramThatIsUndumpable(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python(`
 import ctypes
@@ -62,6 +63,7 @@ void _start(void) {
 }`
 
 func TestProgramOf32Bits(t *testing.T) {
+	t.Parallel()
 	if runtime.GOARCH != "amd64" {
 		t.Skip("the program is for x86")
 	}
@@ -85,6 +87,7 @@ func TestProgramOf32Bits(t *testing.T) {
 }
 
 func TestInterceptedWaitJoinsAStop(t *testing.T) {
+	t.Parallel()
 	for name, threads := range map[string]string{"second thread waits": "wait, idle", "first thread waits": "idle, wait"} {
 		t.Run(name, func(t *testing.T) {
 			s := newSession(t, intercepted)
@@ -116,6 +119,7 @@ threading.Thread(target=second).start(); first()`)
 }
 
 func TestProgramWithAnotherDevpts(t *testing.T) {
+	t.Parallel()
 	if exec.Command(testenv.Program(t, "unshare"), "-rm", "mount", "-t", "devpts", "none", "/dev/pts").Run() != nil {
 		t.Skip("no private mounts here")
 	}
@@ -141,6 +145,7 @@ print([termios.tcgetattr(fd)[LFLAG] & termios.ECHO for fd in (0, twin)])`)
 }
 
 func TestInterceptedDaemonOutlivesThisProcess(t *testing.T) {
+	t.Parallel()
 	if os.Getenv("WRAP_TEST_ALONE") != "" {
 		s := newSession(t, intercepted)
 		cmd := s.command("dash", "-c", `trap '' HUP; exec 5<&0; { read x; stty -F /dev/ptmx size; } <&5 &`)

@@ -34,6 +34,7 @@ func (s *session) untilExited() {
 }
 
 func TestLateReaderOfStdoutPipe(t *testing.T) {
+	t.Parallel()
 	for name, before := range map[string]func(*session){"exit": func(*session) {}, "Close": func(s *session) { closeAll(s.proc) }} {
 		t.Run("after "+name, func(t *testing.T) {
 			bothWays(t, func(s *session) {
@@ -55,25 +56,12 @@ func TestLateReaderOfStdoutPipe(t *testing.T) {
 }
 
 func TestCallerMayWaitForTheCommand(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.sh("echo out; exit 3")
 		s.untilExited()
 		assert.EqualError(s.T, s.cmd.Wait(), "exit status 3")
 		s.endsWith("out\r\n[exit status 3]")
-	})
-	bothWays(t, func(s *session) {
-		s.start(s.command("sleep", "100"))
-		waited := make(chan error)
-		thread := make(chan int)
-		go func() {
-			runtime.LockOSThread()
-			defer runtime.UnlockOSThread()
-			thread <- unix.Gettid()
-			waited <- s.cmd.Wait()
-		}()
-		s.untilIn(<-thread, unix.SYS_WAITID)
-		require.NoError(s.T, s.proc.Close())
-		assert.EqualError(s.T, <-waited, "signal: hangup")
 	})
 }
 
@@ -90,6 +78,7 @@ func TestCancelReapsWithoutAWait(t *testing.T) {
 }
 
 func TestForeground(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		foreground := func() int {
 			group, err := s.proc.Foreground()
@@ -121,6 +110,7 @@ func onOwnThread(t *testing.T, name string, test func(*testing.T)) {
 }
 
 func TestInterceptedChildInheritsFromTheThread(t *testing.T) {
+	t.Parallel()
 	if !inOwnProcess(t) {
 		return
 	}
@@ -219,6 +209,7 @@ func assertRefused(t *testing.T, cause error, why string) {
 }
 
 func TestInterceptCannotBeNested(t *testing.T) {
+	t.Parallel()
 	if os.Getenv("WRAP_TEST_ALONE") != "" {
 		assertRefused(t, syscall.EBUSY, "cannot be nested")
 		return
@@ -229,6 +220,7 @@ func TestInterceptCannotBeNested(t *testing.T) {
 }
 
 func TestInterceptRefusedByContainer(t *testing.T) {
+	t.Parallel()
 	if inOwnProcess(t) {
 		refuse(t, unix.SECCOMP_FILTER_FLAG_TSYNC, unix.SYS_SECCOMP, nil, unix.EPERM)
 		assertRefused(t, syscall.EPERM, "refused the seccomp filter")
@@ -237,6 +229,7 @@ func TestInterceptRefusedByContainer(t *testing.T) {
 
 // Such a kernel fails the answer with EINVAL.
 func TestInterceptRefusedWithoutCONTINUE(t *testing.T) {
+	t.Parallel()
 	if inOwnProcess(t) {
 		refuse(t, unix.SECCOMP_FILTER_FLAG_TSYNC, unix.SYS_IOCTL, new(uint32(unix.SECCOMP_IOCTL_NOTIF_SEND)), unix.EINVAL)
 		assertRefused(t, syscall.EINVAL, "CONTINUE")
@@ -244,6 +237,7 @@ func TestInterceptRefusedWithoutCONTINUE(t *testing.T) {
 }
 
 func TestInterceptWhereItCanBeHad(t *testing.T) {
+	t.Parallel()
 	s := newSession(t, byDefault)
 	s.how.TryIntercept = true
 	s.sh("stty cs7 && grep NoNewPrivs /proc/self/status")

@@ -341,7 +341,7 @@ func procStat(pid int) []string {
 
 // self returns a command that runs some of these tests in a new process.
 func self(t *testing.T, pattern string, env ...string) *exec.Cmd {
-	cmd := exec.CommandContext(t.Context(), "/proc/self/exe", "-test.run", pattern, "-test.v", "-patience", patience.String())
+	cmd := exec.CommandContext(t.Context(), "/proc/self/exe", "-test.run", pattern, "-test.v", "-test.timeout", "10m", "-patience", patience.String())
 	cmd.Env = append(append(os.Environ(), "GORACE=atexit_sleep_ms=0"), env...)
 	return cmd
 }

@@ -171,6 +171,7 @@ func TestProgramReadsEveryByteInALine(t *testing.T) {
 }
 
 func TestProgramReadsQueuedEOFAsNUL(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python("tell(); gate(); change(LFLAG, off=termios.ICANON); print(os.read(0, 1), os.read(0, 1))")
 		s.hear()
@@ -182,6 +183,7 @@ func TestProgramReadsQueuedEOFAsNUL(t *testing.T) {
 }
 
 func TestProgramBashSurvivesEarlyEOF(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.start(s.command("bash", "--norc", "-i"))
 		for range 10 {

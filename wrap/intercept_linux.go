@@ -53,7 +53,7 @@ type interceptor struct {
 	serving sync.Mutex // held from a call's receipt until it is answered, or slow
 	retired bool       // no more calls are to be received
 
-	opaque opaqueCaller
+	opaque opaqueCalls
 }
 
 func serveFilter(listener seccomp.Listener, ports []*port) *interceptor {
@@ -132,6 +132,16 @@ func (i *interceptor) retire(last func()) {
 	}
 }
 
+// awaitIfUnused returns once the interceptor has finished, if no process has the filter.
+func (i *interceptor) awaitIfUnused() {
+	i.serving.Lock()
+	unused := !i.retired && i.listener.Unused()
+	i.serving.Unlock()
+	if unused {
+		<-i.finished
+	}
+}
+
 // errMustWait ends the first try at a request, which is made on the goroutine that
 // serves them all. Nothing has been done.
 var errMustWait = errors.New("the request has to wait")
@@ -148,14 +158,14 @@ func (i *interceptor) answer(ctx context.Context, r *request) error {
 	p, err := i.portOf(r)
 	if err == nil {
 		suspects = []*port{p}
-		i.opaque.restore(p)
+		i.opaque.restore(r.Call, p)
 		err = r.carryOut(ctx, p)
 	}
 	if !errors.Is(err, errOpaque) {
 		return err
 	}
 	if r.Settings {
-		if err := i.opaque.admit(ctx, r.Caller.ID, suspects); err != nil {
+		if err := i.opaque.admit(ctx, r.Call, suspects); err != nil {
 			return err
 		}
 	}
@@ -179,7 +189,7 @@ func (i *interceptor) portOf(r *request) (*port, error) {
 			is = func(p *port) bool { return p.pty.Is(fd) }
 		} else {
 			job := r.Caller.Stat()
-			is = func(p *port) bool { return p.controls(job) }
+			is = func(p *port) bool { return p.pty.Controls(job) }
 		}
 	}
 	for _, p := range i.ports {
@@ -189,12 +199,6 @@ func (i *interceptor) portOf(r *request) (*port, error) {
 		}
 	}
 	return nil, seccomp.ErrToKernel
-}
-
-// controls reports whether the port is a process's controlling terminal. It is for
-// use inside do.
-func (p *port) controls(job proc.Stat) bool {
-	return job.Terminal == p.pty.Device() && job.Session == p.pty.Session()
 }
 
 // answerSlowly gives up if the caller dies or has a signal to take. The kernel

@@ -23,6 +23,7 @@ func awaitDTR(t *testing.T, term *tty.Terminal, high bool) {
 
 // inotify merges some of these.
 func TestSimultaneousOpensAndClosesLeaveThePortClosed(t *testing.T) {
+	t.Parallel()
 	term := serialTerminal(t, false)
 	port := openPort(t, term)
 	for range 3 {
@@ -42,6 +43,7 @@ func TestSimultaneousOpensAndClosesLeaveThePortClosed(t *testing.T) {
 }
 
 func TestAPortCountsWhatItCouldNotSend(t *testing.T) {
+	t.Parallel()
 	a, b := serialTerminal(t, false, "crtscts"), serialTerminal(t, false)
 	port := openPort(t, a)
 	openPort(t, b) // which is closed, so RTS is low
@@ -59,6 +61,7 @@ func TestAPortCountsWhatItCouldNotSend(t *testing.T) {
 }
 
 func TestAPortCountsWhatAClosedTerminalDiscards(t *testing.T) {
+	t.Parallel()
 	term := serialTerminal(t, true, "crtscts")
 	require.NoError(t, term.Line().SetModem(termios.TIOCM_CTS, false))
 	port := openPort(t, term)
@@ -77,6 +80,7 @@ func numberedLines(n int) string {
 
 // The second reader finds the port canonical, and most of the text still on its way.
 func TestABacklogSurvivesAChangeOfReaderAndMode(t *testing.T) {
+	t.Parallel()
 	for _, first := range []bool{false, true} {
 		term := serialTerminal(t, false)
 		port, text := openPort(t, term), numberedLines(10_000)

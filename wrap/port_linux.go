@@ -3,7 +3,6 @@ package wrap
 import (
 	"context"
 	"fmt"
-	"os"
 	"runtime"
 
 	"github.com/softty/softty/internal/base/relay"
@@ -24,21 +23,24 @@ type port struct {
 	device  bool     // programs open it by its path
 	lasting *lasting // nil unless it is a Port
 
+	// patience lasts while the port's end is to wait for a paced line that still moves.
+	patience context.Context
+	abandon  context.CancelFunc
+
 	closing  chan struct{} // closed when the last bridge is
 	finished chan struct{} // closed when everything has been released
 	unsent   error         // then says what a serial line could not send
 }
 
-// newPort returns a port, which the caller must serve, and a slave for its program.
-func newPort(t *tty.Terminal, intercepted bool) (*port, *os.File, error) {
-	pty, slave, err := kernel.Open()
-	if err != nil {
-		return nil, nil, err
-	}
+// newPort returns a port, which the caller must serve. If it fails, it closes pty.
+func newPort(t *tty.Terminal, pty *kernel.Pty, intercepted bool) (_ *port, err error) {
 	if intercepted {
 		pty.Tag()
 	}
 	p := &port{term: t, pty: pty, closing: make(chan struct{}), finished: make(chan struct{})}
+	p.programs.Pty = pty
+	p.patience, p.abandon = context.WithCancel(context.Background())
+	awaitVacancy(t)
 	config := bridge.Config{Pty: pty, Programs: &p.programs, Dialect: &t.Dialect().Dialect, Intercepted: intercepted}
 	p.relay, err = t.OpenRelay(func(term relay.Terminal) (_ relay.Host, err error) {
 		p.bridge, err = bridge.New(term, config)
@@ -46,16 +48,15 @@ func newPort(t *tty.Terminal, intercepted bool) (*port, *os.File, error) {
 	})
 	if err != nil {
 		pty.Close()
-		_ = slave.Close()
-		return nil, nil, fmt.Errorf("wrap: cannot open the terminal: %w", err)
+		return nil, fmt.Errorf("wrap: cannot open the terminal: %w", err)
 	}
-	return p, slave, nil
+	return p, nil
 }
 
-// becomeDevice closes slave, and makes the programs' own opens and closes count.
-func (p *port) becomeDevice(slave *os.File) (err error) {
+// becomeDevice makes the programs' own opens and closes count.
+func (p *port) becomeDevice() (err error) {
 	p.do(func() {
-		if err = p.pty.WatchOpens(slave); err == nil {
+		if err = p.pty.WatchOpens(); err == nil {
 			p.device = true
 			p.bridge.BecomeDevice()
 		}
@@ -83,6 +84,8 @@ func (p *port) serve() {
 			<-sent
 		}
 		p.relay.Abandon()
+	} else {
+		p.awaitSent(true, p.patience.Done()) // Close would give up on a slow line after the dialect's CloseWait
 	}
 	if unsent += p.relay.Close(); unsent > 0 {
 		p.unsent = fmt.Errorf("closed with %d bytes unsent", unsent)
@@ -121,6 +124,7 @@ func (p *port) catchUp() {
 
 // letGo makes the port end at the slave's last close.
 func (p *port) letGo() {
+	p.programs.SetRoot(0)
 	p.do(func() {
 		p.bridge.CatchUpSize()
 		p.pty.ReleaseSlave()
@@ -166,17 +170,34 @@ func await(ctx context.Context, done <-chan struct{}) error {
 	}
 }
 
-// awaitLastOutput also waits, if the slave has had its last close, until a paced
-// line has sent that output.
+// awaitLastOutput is for a child that has exited. It also waits until a paced line has sent
+// that output, whoever else still has the slave. If nobody has, the port has then finished.
 func (p *port) awaitLastOutput() {
+	p.do(func() {
+		if p.bridge.Serial() { // or a descendant's later output would be waited for too
+			p.bridge.TakeAll()
+		}
+	})
 	_ = p.awaitOutput(context.Background()) // only the context can fail it
+	p.awaitSent(false, p.finished)
 	if !p.do(func() {}) {
 		<-p.finished
 	}
 }
 
+// awaitSent waits for [bridge.Bridge.AwaitSent], or until giveUp is closed.
+func (p *port) awaitSent(orStalls bool, giveUp <-chan struct{}) {
+	var sent <-chan struct{}
+	p.relay.Do(func() { sent = p.bridge.AwaitSent(orStalls) })
+	select {
+	case <-sent:
+	case <-giveUp:
+	}
+}
+
 // hangUp makes the port end, without waiting for a paced line.
 func (p *port) hangUp() {
+	p.abandon()
 	p.relay.Abandon()
 	p.do(p.bridge.HangUp)
 }

@@ -83,6 +83,7 @@ func watchDTR(term *tty.Terminal) func() string {
 }
 
 func TestOneChildOnSeveralPorts(t *testing.T) {
+	t.Parallel()
 	var ports []*wrap.Port
 	for range 2 {
 		a, b := serialTerminal(t, false), serialTerminal(t, false)
@@ -94,6 +95,7 @@ stty -F $3 cs7 parenb; echo AC >$1; printf AC >$3; head -1 $2; head -c 2 $4 | od
 }
 
 func TestAPortOutlivesItsChildren(t *testing.T) {
+	t.Parallel()
 	a, b := serialTerminal(t, false), serialTerminal(t, false)
 	first, second := openPort(t, a), openPort(t, b)
 	join(t, a, b)
@@ -114,6 +116,7 @@ func TestAPortOutlivesItsChildren(t *testing.T) {
 
 // An Arduino resets when DTR rises.
 func TestADevicesOpensMoveDTR(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.term = serialTerminal(s.T, false)
 		s.asDevice()
@@ -133,6 +136,7 @@ func TestADevicesOpensMoveDTR(t *testing.T) {
 }
 
 func TestStartingADeviceHangsNobodyUp(t *testing.T) {
+	t.Parallel()
 	s := newSession(t, intercepted)
 	s.term, s.unread = serialTerminal(t, false), true
 	far := serialTerminal(t, false, "-clocal")
@@ -150,6 +154,7 @@ func TestStartingADeviceHangsNobodyUp(t *testing.T) {
 }
 
 func TestTheLastCloseDrainsBeforeDTRFalls(t *testing.T) {
+	t.Parallel()
 	a, b := serialTerminal(t, true, "115200"), serialTerminal(t, true, "115200")
 	port := openPort(t, a)
 	f, err := b.Open(nil, 0)
@@ -168,6 +173,7 @@ func TestTheLastCloseDrainsBeforeDTRFalls(t *testing.T) {
 }
 
 func TestCloseDoesNotWaitForAStalledLine(t *testing.T) {
+	t.Parallel()
 	a, b := serialTerminal(t, false, "crtscts"), serialTerminal(t, false)
 	first := openPort(t, a)
 	openPort(t, b) // which is closed, so RTS is low
@@ -177,6 +183,7 @@ func TestCloseDoesNotWaitForAStalledLine(t *testing.T) {
 }
 
 func TestAProgramStartedElsewhereIsNeverHungUp(t *testing.T) {
+	t.Parallel()
 	term := serialTerminal(t, false, "-clocal")
 	port := openPort(t, term)
 	f, err := os.OpenFile(port.Path(), os.O_RDWR|unix.O_NOCTTY, 0)
@@ -194,6 +201,7 @@ func TestAProgramStartedElsewhereIsNeverHungUp(t *testing.T) {
 }
 
 func TestLinks(t *testing.T) {
+	t.Parallel()
 	port, dir := openPort(t, serialTerminal(t, false)), t.TempDir()
 	path := func(name string) string { return filepath.Join(dir, name) }
 	require.NoError(t, os.WriteFile(path("file"), []byte("mine"), 0o600))
@@ -223,6 +231,7 @@ func TestLinks(t *testing.T) {
 
 // A fast reader is given more than the kernel's queue shows.
 func TestABacklogSurvivesASwitchOfModeButNotAFlush(t *testing.T) {
+	t.Parallel()
 	for _, intercept := range []bool{false, true} {
 		a, b := serialTerminal(t, false), serialTerminal(t, false)
 		first, second := openPort(t, a), openPort(t, b)

@@ -4,17 +4,21 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
-	"slices"
+	"runtime"
 	"sync"
 	"time"
+	"weak"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/softty/softty/tty"
 )
 
 // process is the life of one child.
 type process struct {
-	cmd         *exec.Cmd
+	pid         int
 	reaper      reaper
 	ports       []*port      // its own, which end with it
 	shared      []*port      // those of Config.Ports
@@ -24,49 +28,78 @@ type process struct {
 	grace       time.Duration
 
 	exited  chan struct{}
-	flushed chan struct{} // closed once the terminals have all that the child wrote
+	flushed chan struct{} // closed once the terminals have taken, and paced lines sent, all that the child wrote
 
 	mu        sync.Mutex // keeps signals from reaching a pid that has been reused
 	dead      bool
 	cancelled error
 }
 
-func newProcess(cmd *exec.Cmd, leader bool, grace time.Duration) *process {
-	return &process{
-		cmd: cmd, reaper: reaper{cmd: cmd}, leader: leader, grace: grace,
-		exited: make(chan struct{}), flushed: make(chan struct{}),
-	}
+// handle is what the caller holds. Our own goroutines do not keep the command, since they
+// may last as long as a daemon does: see [reapWhenForgotten].
+type handle struct {
+	*process
+	cmd *exec.Cmd
+}
+
+func newProcess(leader bool, grace time.Duration) *process {
+	return &process{leader: leader, grace: grace, exited: make(chan struct{}), flushed: make(chan struct{})}
 }
 
 // watch follows a child that has started.
-func (p *process) watch(ctx context.Context) {
-	for _, port := range slices.Concat(p.ports, p.shared) {
-		port.programs.SetRoot(p.reaper.pid)
+func (p *process) watch(ctx context.Context, cmd *exec.Cmd) {
+	p.pid = cmd.Process.Pid
+	for _, port := range p.ports {
+		port.programs.SetRoot(p.pid)
+		tenants.Store(port.term, p)
 	}
-	stop := context.AfterFunc(ctx, func() { p.cancel(ctx.Err()) })
-	go func() {
+	command := weak.Make(cmd)
+	stop := context.AfterFunc(ctx, func() { p.cancel(ctx.Err(), command) })
+	go func(child *os.Process) {
 		p.awaitExit()
-		for _, port := range p.shared {
-			port.programs.DropRoot(p.reaper.pid)
-			port.catchUp()
-		}
-		for _, port := range p.ports {
-			port.programs.DropRoot(p.reaper.pid)
-			port.letGo()
-		}
-		for _, port := range p.ports {
-			port.awaitLastOutput()
-		}
-		close(p.flushed)
-		p.awaitPorts()
-		stop()
-	}()
+		reapWhenForgotten(child)
+		go p.seeOut(stop)
+	}(cmd.Process)
+}
+
+// seeOut follows the ports of a child that has exited.
+func (p *process) seeOut(unwatchContext func() bool) {
+	for _, port := range p.shared {
+		port.catchUp()
+	}
+	for _, port := range p.ports {
+		port.letGo()
+		port.awaitLastOutput()
+	}
+	close(p.flushed)
+	for _, port := range p.ports {
+		<-port.finished
+		tenants.CompareAndDelete(port.term, p)
+	}
+	unwatchContext()
+}
+
+// tenants has the process whose port each terminal has.
+var tenants sync.Map
+
+// awaitVacancy gives the port of a child that has exited time to finish. Even if it left no
+// descendant, a process that we are starting has a copy of the slave until its exec.
+func awaitVacancy(t *tty.Terminal) {
+	if last, ok := tenants.Load(t); ok && last.(*process).hasExited() {
+		within(defaultGrace, last.(*process).ports[0].finished)
+	}
+}
+
+// hasExited asks the kernel, since cmd.Wait can return before awaitExit does.
+func (p *process) hasExited() bool {
+	var exit unix.Siginfo
+	return unix.Waitid(unix.P_PID, p.pid, &exit, unix.WEXITED|unix.WNOWAIT|unix.WNOHANG, nil) != nil || exit.Signo != 0
 }
 
 // awaitExit does not reap. That keeps the pid, and so the group's id, ours until
 // dead is set, and leaves the status for whoever waits.
 func (p *process) awaitExit() {
-	for errors.Is(unix.Waitid(unix.P_PID, p.reaper.pid, new(unix.Siginfo), exitOptions, nil), unix.EINTR) {
+	for errors.Is(unix.Waitid(unix.P_PID, p.pid, new(unix.Siginfo), unix.WEXITED|unix.WNOWAIT, nil), unix.EINTR) {
 	}
 	p.mu.Lock()
 	p.dead = true
@@ -86,8 +119,10 @@ func (p *process) awaitPorts() {
 	}
 }
 
-func (p *process) wait() error {
-	err := p.reaper.wait(p.exited)
+func (p handle) wait() error {
+	p.reaper.claimed.Store(true)
+	<-p.exited
+	err := p.reaper.wait(p.cmd)
 	<-p.flushed
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -99,20 +134,24 @@ func (p *process) wait() error {
 	return err
 }
 
-func (p *process) cancel(cause error) {
+func (p *process) cancel(cause error, command weak.Pointer[exec.Cmd]) {
 	p.mu.Lock()
 	if !p.dead {
 		p.cancelled = cause
 	}
 	p.mu.Unlock()
 	p.end()
+	<-p.exited
 	// Nobody has asked for the status yet, so the caller gets time to.
-	time.AfterFunc(max(p.grace, defaultGrace), func() { p.reaper.tidy(p.grace) })
+	time.AfterFunc(max(p.grace, defaultGrace), func() {
+		if cmd := command.Value(); cmd != nil {
+			p.reaper.tidy(cmd)
+		}
+	})
 }
 
-// end hangs up, and returns once the child has exited.
+// end hangs up, and returns once the child has exited or has been sent SIGKILL.
 func (p *process) end() {
-	p.reaper.noteCaller()
 	p.hangUp()
 	if !p.leader {
 		p.signal(unix.SIGHUP) // the kernel tells only a session's leader
@@ -124,18 +163,25 @@ func (p *process) end() {
 	p.awaitPorts()
 }
 
-func (p *process) close() {
+func (p handle) close() {
+	if !p.reaper.claimed.Load() {
+		runtime.Gosched() // a goroutine that has just been started for cmd.Wait is next on this processor
+	}
 	p.end()
-	if within(max(p.grace, defaultGrace), p.exited) {
-		p.reaper.tidy(p.grace)
+	if limit := max(p.grace, defaultGrace); within(limit, p.exited) {
+		tidied := make(chan struct{})
+		go func() {
+			defer close(tidied)
+			p.reaper.tidy(p.cmd)
+		}()
+		within(limit, tidied) // cmd.Wait reaps first, but may then wait for ever on the caller's own streams
 	}
 	if p.interceptor != nil {
-		// It goes on, rightly, if a descendant still has the filter.
-		within(50*time.Millisecond, p.interceptor.finished)
+		p.interceptor.awaitIfUnused()
 	}
 }
 
-func (p *process) detach() error {
+func (p handle) detach() error {
 	if p.close(); p.interceptor == nil {
 		return nil
 	}
@@ -157,7 +203,7 @@ func (p *process) signal(s unix.Signal) {
 	if p.dead {
 		return
 	}
-	pid := p.reaper.pid
+	pid := p.pid
 	if group, err := unix.Getpgid(pid); err == nil && group == pid {
 		pid = -pid
 	}

@@ -42,6 +42,7 @@ func TestProgramReadsOneLineAtATime(t *testing.T) {
 }
 
 func TestProgramReadsLiteralEOF(t *testing.T) {
+	t.Parallel()
 	allWays(t, func(s *session) string {
 		s.python("gate()\nprint([os.read(0, 1) for _ in range(7)], termios.tcgetattr(0)[6][termios.VEOF])")
 		s.ask("\x16\x04\x04a\x16\x04\x04\x16\x04\r\x04z\r", "z\r\n")

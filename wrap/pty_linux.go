@@ -9,6 +9,7 @@ import (
 
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/tty"
+	"github.com/softty/softty/wrap/internal/kernel"
 )
 
 // childless is a port that lasts until it is closed or hung up.
@@ -19,12 +20,17 @@ type childless struct {
 }
 
 func open(t *tty.Terminal) (*os.File, device, error) {
-	p, slave, err := newPort(t, false)
+	pty, slave, err := kernel.OpenWithSlave()
 	if err != nil {
 		return nil, nil, err
 	}
-	go p.serve()
+	p, err := newPort(t, pty, false)
+	if err != nil {
+		_ = slave.Close() // nothing has been written
+		return nil, nil, err
+	}
 	p.programs.SetRoot(os.Getpid())
+	go p.serve()
 	c := &childless{port: p}
 	c.unwatch = t.Watch(func(e tty.Event) {
 		if wanted := c.wanted.Load(); e.Kind == tty.Signaled && wanted != nil && slices.Contains(*wanted, e.Signal) {
@@ -38,6 +44,7 @@ func (c *childless) signalSelf(signals []jobctl.Signal) { c.wanted.Store(new(sli
 
 func (c *childless) close() {
 	c.unwatch()
+	c.abandon() // it waits only as long as closing a File does
 	c.do(func() {
 		c.bridge.CatchUpSize()
 		c.bridge.HangUp()

@@ -38,6 +38,7 @@ func (s *session) openPty() *wrap.Pty {
 }
 
 func TestPtyIsATerminalWithOurDiscipline(t *testing.T) {
+	t.Parallel()
 	s := newSession(t, byDefault)
 	s.dialect(tty.V7())
 	p := s.openPty()
@@ -63,6 +64,7 @@ func TestPtyIsATerminalWithOurDiscipline(t *testing.T) {
 }
 
 func TestPtySettingsAreCurrentAtOnce(t *testing.T) {
+	t.Parallel()
 	s := newSession(t, byDefault)
 	fd := int(s.openPty().File().Fd())
 	for i := range 2000 {
@@ -82,6 +84,7 @@ func TestPtySettingsAreCurrentAtOnce(t *testing.T) {
 }
 
 func TestPtyServesCommandsInTurn(t *testing.T) {
+	t.Parallel()
 	s := newSession(t, byDefault)
 	p := s.openPty()
 	command := func(script string, attr *syscall.SysProcAttr) *exec.Cmd {
@@ -101,6 +104,7 @@ func TestPtyServesCommandsInTurn(t *testing.T) {
 }
 
 func TestPtySignalsThisProcessOnlyIfAsked(t *testing.T) {
+	t.Parallel()
 	if !inOwnProcess(t) {
 		return
 	}
@@ -124,6 +128,7 @@ func TestPtySignalsThisProcessOnlyIfAsked(t *testing.T) {
 }
 
 func TestPtyCloseEndsReadsAndLosesNothing(t *testing.T) {
+	t.Parallel()
 	if !inOwnProcess(t) {
 		return
 	}

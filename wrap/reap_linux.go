@@ -1,28 +1,22 @@
 package wrap
 
 import (
-	"fmt"
+	"errors"
 	"os"
 	"os/exec"
-	"strings"
+	"runtime"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/softty/softty/wrap/internal/proc"
 )
 
 // reaper calls cmd.Wait, but no sooner than the caller would. That call closes the
-// pipe of cmd.StdoutPipe, and the caller may want to make it itself.
+// pipe of cmd.StdoutPipe, and the caller may want to make it itself. It does not keep the
+// command: see [reapWhenForgotten]. Its methods that take one are for after the child's exit.
 type reaper struct {
-	cmd   *exec.Cmd
-	pid   int
-	piped bool // the caller may be reading a pipe that cmd.Wait closes
-
+	piped   bool        // the caller may be reading a pipe that cmd.Wait closes
 	claimed atomic.Bool // Process.Wait has been called
-	theirs  atomic.Bool // the caller has been seen in cmd.Wait
 
 	mu       sync.Mutex       // held while reaping
 	state    *os.ProcessState // if the child was reaped without cmd.Wait
@@ -31,27 +25,28 @@ type reaper struct {
 }
 
 // wait returns what cmd.Wait does, or did.
-func (r *reaper) wait(exited <-chan struct{}) error {
-	r.claimed.Store(true)
-	<-exited
+func (r *reaper) wait(cmd *exec.Cmd) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.finish()
+	if awaitRival(cmd.Process); !r.finished && !unreaped(cmd.Process) {
+		giveTurns(func() bool { return cmd.ProcessState != nil }) // a cmd.Wait beside us is about to set it
+	}
+	r.finish(cmd)
 	return r.err
 }
 
-func (r *reaper) finish() {
+func (r *reaper) finish(cmd *exec.Cmd) {
 	if r.finished {
 		return
 	}
 	r.finished = true
-	state := r.cmd.ProcessState
+	state := cmd.ProcessState
 	if r.state != nil {
-		r.cmd.ProcessState = nil
-		_ = r.cmd.Wait() // it finds no child, but ends the copying and closes the pipes
-		r.cmd.ProcessState = state
+		cmd.ProcessState = nil
+		_ = cmd.Wait() // it finds no child, but ends the copying and closes the pipes
+		cmd.ProcessState = state
 	} else if state == nil {
-		r.err = r.cmd.Wait()
+		r.err = cmd.Wait()
 		return
 	}
 	if !state.Success() {
@@ -59,47 +54,37 @@ func (r *reaper) finish() {
 	}
 }
 
-// tidy reaps a child that has exited, unless the caller has done so or is about to.
-func (r *reaper) tidy(grace time.Duration) {
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		switch {
-		case r.finished || r.theirs.Load() || !r.unreaped():
-		case r.piped && !r.claimed.Load():
-			if state, err := r.cmd.Process.Wait(); err == nil {
-				r.state, r.cmd.ProcessState = state, state
-			}
-		default:
-			r.finish()
-		}
-	}()
-	// cmd.Wait reaps first, but may then wait for ever on the caller's own streams.
-	within(max(grace, defaultGrace), done)
-}
-
-func (r *reaper) unreaped() bool { return r.cmd.Process.Signal(unix.Signal(0)) != os.ErrProcessDone } //nolint:errorlint // never wrapped
-
-// noteCaller looks for a thread that is in cmd.Wait, before we end the child. Nothing
-// else shows one, and only one of two waiters would get the status.
-func (r *reaper) noteCaller() {
-	if r.claimed.Load() || !r.unreaped() {
-		return
-	}
-	call := fmt.Sprintf("%d %#x %#x ", unix.SYS_WAITID, unix.P_PID, r.pid)
-	_ = r.cmd.Process.WithHandle(func(pidfd uintptr) { // without one, the pid is used
-		call = fmt.Sprintf("%d %#x %#x ", unix.SYS_WAITID, unix.P_PIDFD, pidfd)
+// tidy reaps the child, unless the caller has done so, is doing so, or has a goroutine that
+// needs only its turn to begin.
+func (r *reaper) tidy(cmd *exec.Cmd) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	giveTurns(func() bool {
+		waited, known := isWaitedFor(cmd.Process)
+		return waited || r.claimed.Load() || !unreaped(cmd.Process) || known && othersAreBlocked()
 	})
-	ownOptions := fmt.Sprintf(" %#x ", exitOptions)
-	for _, thread := range proc.ID(os.Getpid()).Threads() {
-		text, _ := os.ReadFile(thread.Path("syscall")) // the thread may have ended
-		if strings.HasPrefix(string(text), call) && !strings.Contains(string(text), ownOptions) {
-			r.theirs.Store(true)
+	switch awaitRival(cmd.Process); {
+	case r.finished || !unreaped(cmd.Process):
+	case r.piped && !r.claimed.Load():
+		if state, err := cmd.Process.Wait(); err == nil {
+			r.state, cmd.ProcessState = state, state
 		}
+	default:
+		r.finish(cmd)
 	}
 }
 
-// exitOptions are those with which [process.awaitExit] waits. os/exec does not use WALL.
-const exitOptions = unix.WEXITED | unix.WNOWAIT | unix.WALL
+func unreaped(child *os.Process) bool {
+	return !errors.Is(child.Signal(unix.Signal(0)), os.ErrProcessDone)
+}
+
+// reapWhenForgotten reaps a child that has exited, once nothing is left by which anybody
+// could wait for it: our Process keeps the command, and that keeps child. It takes a
+// finalizer, since a cleanup would come with the closing of child's handle.
+func reapWhenForgotten(child *os.Process) {
+	runtime.SetFinalizer(child, func(child *os.Process) {
+		if unreaped(child) {
+			go func() { _, _ = child.Wait() }()
+		}
+	})
+}

@@ -125,7 +125,7 @@ func (r *request) mayModify(p *port) bool {
 		return true
 	}
 	controls := false
-	if p.do(func() { controls = p.controls(job) }); !controls {
+	if p.do(func() { controls = p.pty.Controls(job) }); !controls {
 		return true
 	}
 	s := r.Caller.Status()

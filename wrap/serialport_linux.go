@@ -30,12 +30,17 @@ type lasting struct {
 }
 
 func openSerial(t *tty.Terminal) (serialPort, error) {
-	p, slave, err := newPort(t, false)
+	pty, err := kernel.Open()
 	if err != nil {
 		return nil, err
 	}
-	l := &lasting{port: p, device: slave.Name(), renewed: make(chan struct{})}
-	if err = p.becomeDevice(slave); err == nil {
+	p, err := newPort(t, pty, false)
+	if err != nil {
+		return nil, err
+	}
+	p.programs.SetRoot(os.Getpid())
+	l := &lasting{port: p, device: pty.Path(), renewed: make(chan struct{})}
+	if err = p.becomeDevice(); err == nil {
 		p.relay.Do(func() { p.lasting = l })
 		p.do(l.follow)
 	}
@@ -74,9 +79,9 @@ func (l *lasting) renew() bool {
 	if l.relay.Do(func() { wanted = !l.ending && l.bridge.Reconnect() }); !wanted {
 		return false
 	}
-	pty, slave, err := kernel.Open()
+	pty, err := kernel.Open()
 	if err == nil {
-		if err = pty.WatchOpens(slave); err != nil {
+		if err = pty.WatchOpens(); err != nil {
 			pty.Close()
 		}
 	}
@@ -100,7 +105,7 @@ func (l *lasting) renew() bool {
 			pty.Tag()
 		}
 		if wanted = !l.ending && l.bridge.Restart(pty); wanted {
-			spare, l.pty, l.renewing = l.pty, pty, true
+			spare, l.pty, l.programs.Pty, l.renewing = l.pty, pty, pty, true
 			l.follow()
 		}
 	})

@@ -22,7 +22,7 @@ func start(ctx context.Context, t *tty.Terminal, cmd *exec.Cmd, c Config) (_ chi
 	if cmd.Err != nil {
 		return nil, cmd.Err
 	}
-	p := newProcess(cmd, t != nil && c.Device == nil, c.Grace)
+	p := newProcess(t != nil && c.Device == nil, c.Grace)
 	if a := cmd.SysProcAttr; p.leader && a != nil && (a.Setpgid || a.Foreground || a.Noctty) {
 		return nil, errors.New("wrap: the child leads a new session, so SysProcAttr cannot have Setpgid, Foreground or Noctty")
 	}
@@ -44,14 +44,14 @@ func start(ctx context.Context, t *tty.Terminal, cmd *exec.Cmd, c Config) (_ chi
 	var slave *os.File
 	undo := func() {}
 	if t != nil {
-		if slave, undo, err = p.connect(t, starter != nil, c.Device); err != nil {
+		if slave, undo, err = p.connect(cmd, t, starter != nil, c.Device); err != nil {
 			if starter != nil {
 				starter.Abandon()
 			}
 			return nil, err
 		}
 	}
-	err = p.launch(starter)
+	err = p.launch(cmd, starter)
 	_ = slave.Close() // the child has its own, or there is none
 	if err != nil {
 		undo()
@@ -59,8 +59,8 @@ func start(ctx context.Context, t *tty.Terminal, cmd *exec.Cmd, c Config) (_ chi
 		p.awaitPorts()
 		return nil, explain(err)
 	}
-	p.watch(ctx)
-	return p, nil
+	p.watch(ctx, cmd)
+	return handle{p, cmd}, nil
 }
 
 func starterFor(cmd *exec.Cmd, hasTerminal bool, c Config) (*seccomp.Starter, error) {
@@ -78,39 +78,43 @@ func starterFor(cmd *exec.Cmd, hasTerminal bool, c Config) (*seccomp.Starter, er
 }
 
 // connect gives the command its own terminal, and returns how to take that back.
-func (p *process) connect(t *tty.Terminal, intercepted bool, asDevice func(path string)) (slave *os.File, undo func(), err error) {
-	own, slave, err := newPort(t, intercepted)
+func (p *process) connect(cmd *exec.Cmd, t *tty.Terminal, intercepted bool, asDevice func(path string)) (slave *os.File, undo func(), err error) {
+	var pty *kernel.Pty
+	if p.leader {
+		pty, slave, err = kernel.OpenWithSlave()
+	} else {
+		pty, err = kernel.Open()
+	}
 	if err != nil {
 		return nil, nil, err
 	}
-	p.ports = []*port{own}
-	if a := p.cmd.SysProcAttr; a != nil && a.Credential != nil {
-		// As login does. If that is refused, the child still has /dev/tty.
-		_ = slave.Chown(int(a.Credential.Uid), -1)
+	if a := cmd.SysProcAttr; a != nil && a.Credential != nil {
+		pty.GiveTo(int(a.Credential.Uid)) // as login does; if that is refused, the child still has /dev/tty
 	}
+	own, err := newPort(t, pty, intercepted)
+	if err != nil {
+		_ = slave.Close() // nothing has been written
+		return nil, nil, err
+	}
+	p.ports = []*port{own}
 	if !p.leader {
-		_ = own.becomeDevice(slave) // without inotify, the port counts as open until the child exits
+		_ = own.becomeDevice() // without inotify, the port counts as open until the child exits
 	}
 	go own.serve()
 	if p.leader {
-		return slave, command.Attach(p.cmd, slave), nil
+		return slave, command.Attach(cmd, slave), nil
 	}
-	asDevice(slave.Name())
-	return slave, func() {}, nil
+	asDevice(pty.Path())
+	return nil, func() {}, nil
 }
 
-func (p *process) launch(starter *seccomp.Starter) (err error) {
-	p.reaper.piped = command.HasPipe(p.cmd)
-	if starter != nil {
-		p.interceptor = serveFilter(starter.Listener, slices.Concat(p.ports, p.shared))
-		err = starter.Start(p.cmd, p.exited)
-	} else {
-		err = p.cmd.Start()
+func (p *process) launch(cmd *exec.Cmd, starter *seccomp.Starter) error {
+	p.reaper.piped = command.HasPipe(cmd)
+	if starter == nil {
+		return cmd.Start()
 	}
-	if err == nil {
-		p.reaper.pid = p.cmd.Process.Pid
-	}
-	return err
+	p.interceptor = serveFilter(starter.Listener, slices.Concat(p.ports, p.shared))
+	return starter.Start(cmd, p.exited)
 }
 
 func isShortage(err error) bool { return errors.Is(err, unix.EMFILE) || errors.Is(err, unix.ENFILE) }

@@ -15,7 +15,7 @@ import (
 
 // These tests cover what a bare kernel pty cannot do.
 
-var dialects = []func() *tty.Dialect{tty.Linux, tty.HPUX9, tty.HPUX11, tty.Illumos, tty.V7}
+var dialects = []func() *tty.Dialect{tty.Linux, tty.HPUX9, tty.HPUX11, tty.Illumos, tty.V7, tty.MacOS}
 
 func TestProgramInV7(t *testing.T) {
 	t.Parallel()
@@ -135,6 +135,7 @@ print(os.read(0, 100), os.read(0, 100))`)
 }
 
 func TestEOFQueuedAcrossRaw(t *testing.T) {
+	t.Parallel()
 	bothWays(t, func(s *session) {
 		s.sh("gate; stty raw; gate; head -c 2 | od -An -to1")
 		s.keys("\x04a")
@@ -178,17 +179,5 @@ func TestHandlersMayType(t *testing.T) {
 		})
 		s.sh("stty -echo; head -1")
 		assert.Equal(s.T, "secret\r\n[ok]", s.result())
-	})
-}
-
-// This is not parallel. A process that another test is starting has a copy of the pty until
-// its exec, and Wait takes that for a descendant, for which it does not wait.
-func TestPacedOutputIsSentBeforeWaitReturns(t *testing.T) {
-	bothWays(t, func(s *session) {
-		s.config.Paced = true
-		s.sh("seq 50")
-		assert.Equal(s.T, "ok", s.wait())
-		require.NoError(s.T, s.proc.Close())
-		assert.Equal(s.T, 50, strings.Count(s.result(), "\r\n"))
 	})
 }

@@ -41,7 +41,7 @@ const defaultGrace = time.Second
 type Config struct {
 	// Intercept has the terminal answer the child's terminal ioctls, through a seccomp
 	// filter, on amd64 and arm64. The child can then set parity and speed, send breaks,
-	// use the modem lines and count the terminal's queues, and the terminal does all the
+	// use the modem lines and count a serial port's queues, and the terminal does all the
 	// processing of its output. If the system refuses the filter, Start fails.
 	//
 	// The filter stays on the child and its descendants. None of them can intercept in
@@ -71,6 +71,9 @@ type Config struct {
 
 // Process is a child on a terminal. Its methods are safe for concurrent use, but
 // wait, so a handler of the terminal's events must not call them.
+//
+// A child that nobody waits for is reaped once the garbage collector finds that nobody
+// can: the Process, the command and cmd.Process are all out of reach.
 type Process struct{ child child }
 
 // child is what each system provides.
@@ -116,7 +119,8 @@ func Start(ctx context.Context, t *tty.Terminal, cmd *exec.Cmd, c Config) (*Proc
 
 // Wait waits until the child has exited and the terminal has taken all that it
 // wrote, so somebody must be reading the Line if that is more than the terminal
-// holds. It returns what cmd.Wait would. If the context ended the child, the
+// holds. On a paced or cabled line it also waits until that has been sent, so a Close
+// after Wait loses none of it. It returns what cmd.Wait would. If the context ended the child, the
 // error also matches the context's.
 //
 // As with cmd.Wait, finish reading from cmd.StdoutPipe first. You may call cmd.Wait
@@ -130,6 +134,11 @@ func (p *Process) Wait() error { return p.child.wait() }
 // [Config.Grace], and reaps it. The terminal stays open, and its Line can still
 // read the child's output, except what a paced line has yet to send.
 // Close may be called again, and returns nil.
+//
+// If a goroutine of yours is in cmd.Wait, or has been started for it, Close leaves the
+// status to that call. In a program that keeps its processors busy, letting such a
+// goroutine begin can take a few tenths of a second, unless Wait has been called. A cmd.Wait
+// that comes later fails, but Wait and cmd.ProcessState still have the status.
 func (p *Process) Close() error {
 	p.child.close()
 	return nil

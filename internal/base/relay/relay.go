@@ -48,6 +48,8 @@ type Host interface {
 	// Follow brings the other driver up to date. It comes whenever the lock is about
 	// to be released, so it must be cheap when there is nothing to do.
 	Follow(Changes)
+	// AfterSending comes later still, when the line has sent what it can. It changes nothing.
+	AfterSending()
 	// InputLen is FIONREAD, with what the other driver holds.
 	InputLen() int
 	// Wake asks for a call of Relay.Do from a goroutine of the host's.

@@ -206,13 +206,18 @@ func (b *Bridge) Follow(c relay.Changes) {
 	}
 }
 
-// HangUp is Close, but first has the terminal take the output that has been written,
-// even if it is full.
-func (b *Bridge) HangUp() {
+// TakeAll has the terminal take the output that has been written, even if it is full.
+// Writers are held until the next Follow, so that there is an end to it.
+func (b *Bridge) TakeAll() {
 	b.setStopped(true)
 	b.term.Stretch(true)
 	b.CatchUp()
 	b.term.Stretch(false)
+}
+
+// HangUp is TakeAll and Close.
+func (b *Bridge) HangUp() {
+	b.TakeAll()
 	b.Close()
 }
 

@@ -14,6 +14,7 @@ type output struct {
 	pending   []byte // read, and refused by the terminal
 	collected uint64 // all bytes read so far
 	barriers  []barrier
+	sendWaits []sendWait
 
 	dry     bool // the last read found the kernel empty
 	ended   bool // and the slave closed

@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"sync"
-	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -11,18 +10,13 @@ import (
 // search for them need not be made at each key. Nothing waits on it: other people's
 // ptys must not wake us. All terminals share one, as a user may have few inotify instances.
 type ptyNews struct {
-	mu     sync.Mutex
-	users  int
-	fd     int // -1 if there is no inotify
-	count  uint64
-	recent time.Time // when to count once more, or zero
+	mu    sync.Mutex
+	users int
+	fd    int // -1 if there is no inotify
+	count uint64
 }
 
 var news ptyNews
-
-// settleTime is how long after its creation a pty may still be on its way to a
-// descriptor or a session.
-const settleTime = 2 * time.Millisecond
 
 func joinNews() *ptyNews {
 	n := &news
@@ -40,7 +34,6 @@ func joinNews() *ptyNews {
 		_ = unix.Close(n.fd)
 		n.fd = -1
 	}
-	n.recent = time.Now().Add(settleTime)
 	return n
 }
 
@@ -56,17 +49,11 @@ func (n *ptyNews) leave() {
 func (n *ptyNews) epoch() uint64 {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	created := false
-	for buf := [1024]byte{}; n.fd >= 0; created = true {
+	for buf := [1024]byte{}; n.fd >= 0; n.count++ {
 		if got, _ := unix.Read(n.fd, buf[:]); got <= 0 {
-			break
+			return n.count
 		}
 	}
-	switch {
-	case created, n.fd < 0 && !time.Now().Before(n.recent):
-		n.count, n.recent = n.count+1, time.Now().Add(settleTime)
-	case !n.recent.IsZero() && !time.Now().Before(n.recent):
-		n.count, n.recent = n.count+1, time.Time{}
-	}
+	n.count++ // without inotify there always may be
 	return n.count
 }

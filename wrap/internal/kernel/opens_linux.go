@@ -38,17 +38,16 @@ type useState struct {
 
 	recountAt           time.Time // zero unless holders is in doubt
 	ownOpens, ownCloses int       // events that are to come, and are no program's
+	ownIsLate           bool      // see [Pty.passOwnEvents]
 }
 
 // maxUses is how many wait before the older ones are merged.
 const maxUses = 1024
 
-// WatchOpens starts the reports of [Pty.Uses], and closes slave, which must be the
-// program's only one.
-func (k *Pty) WatchOpens(slave *os.File) error {
+// WatchOpens starts the reports of [Pty.Uses]. No program has the slave yet.
+func (k *Pty) WatchOpens() error {
 	opens.mu.Lock()
 	defer opens.mu.Unlock()
-	_ = slave.Close() // nothing has been written
 	if err := opens.add(k); err != nil {
 		opens.stopIfIdle()
 		return fmt.Errorf("wrap: cannot watch the port's opens (see /proc/sys/fs/inotify): %w", err)
@@ -136,7 +135,10 @@ func (k *Pty) count(event uint32) {
 		k.ownOpens--
 		return
 	case closed && k.ownCloses > 0:
-		k.ownCloses--
+		if k.ownCloses--; k.ownCloses == 0 && k.ownIsLate {
+			k.ownIsLate = false
+			k.doubt()
+		}
 		return
 	case opened:
 		k.holders++

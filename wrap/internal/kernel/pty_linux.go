@@ -13,6 +13,7 @@ import (
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/wrap/internal/bridge"
+	"github.com/softty/softty/wrap/internal/proc"
 )
 
 // oursFlag marks a master as softty's, where /proc shows it. It means nothing to a terminal.
@@ -34,23 +35,38 @@ type Pty struct {
 	packet [1 + 16<<10]byte
 }
 
-// Open returns a new pty, and a slave for the program.
-func Open() (*Pty, *os.File, error) {
+// Open returns a new pty, for programs to open by its path.
+func Open() (*Pty, error) {
 	master, slave, err := pty.Open()
 	if err != nil {
-		return nil, nil, ExplainShortage(err)
+		return nil, ExplainShortage(err)
 	}
-	defer func() { _ = master.Close() }() // a plain descriptor takes its place
+	defer func() { _, _ = master.Close(), slave.Close() }() // plain descriptors take their place
 	k := &Pty{master: -1, held: -1, path: slave.Name()}
-	if err := k.adopt(master); err != nil {
+	if err := k.adopt(master, slave); err != nil {
 		k.Close()
-		_ = slave.Close()
+		return nil, ExplainShortage(err)
+	}
+	return k, nil
+}
+
+// OpenWithSlave also returns a slave, to be handed to a program.
+func OpenWithSlave() (*Pty, *os.File, error) {
+	k, err := Open()
+	if err != nil {
+		return nil, nil, err
+	}
+	slave, err := os.OpenFile(k.path, os.O_RDWR|unix.O_NOCTTY, 0)
+	if err != nil {
+		k.Close()
 		return nil, nil, ExplainShortage(err)
 	}
 	return k, slave, nil
 }
 
-func (k *Pty) adopt(master *os.File) (err error) {
+// adopt keeps the slave that has been opened. If that were closed, a process that we are
+// starting could have a copy, whose close would come late and be taken for a program's.
+func (k *Pty) adopt(master, slave *os.File) (err error) {
 	if k.master, err = unix.FcntlInt(master.Fd(), unix.F_DUPFD_CLOEXEC, 0); err != nil {
 		return err
 	}
@@ -60,7 +76,10 @@ func (k *Pty) adopt(master *os.File) (err error) {
 	if err := unix.IoctlSetPointerInt(k.master, unix.TIOCPKT, 1); err != nil {
 		return fmt.Errorf("packet mode: %w", err)
 	}
-	if k.held, err = k.openSlave(); err != nil {
+	if k.held, err = unix.FcntlInt(slave.Fd(), unix.F_DUPFD_CLOEXEC, 0); err != nil {
+		return err
+	}
+	if err := unix.SetNonblock(k.held, true); err != nil {
 		return err
 	}
 	if err := unix.Fstat(k.held, &k.node); err != nil {
@@ -86,13 +105,16 @@ func ExplainShortage(err error) error {
 // Path returns the slave's path.
 func (k *Pty) Path() string { return k.path }
 
+// GiveTo makes a user the slave's owner, if that is allowed.
+func (k *Pty) GiveTo(uid int) { _ = unix.Fchown(k.held, uid, -1) }
+
 // IsNode reports whether a file is the slave.
 func (k *Pty) IsNode(node *unix.Stat_t) bool {
 	return node.Rdev == k.node.Rdev && node.Dev == k.node.Dev
 }
 
-// Device returns the slave's number. A pty of another devpts instance can have the same.
-func (k *Pty) Device() uint64 { return uint64(k.node.Rdev) } //nolint:unconvert // its type varies with the architecture
+// device returns the slave's number. A pty of another devpts instance can have the same.
+func (k *Pty) device() uint64 { return uint64(k.node.Rdev) } //nolint:unconvert // its type varies with the architecture
 
 // Tag gives the settings, from the next SetAttr on, a mark for [Pty.Is].
 func (k *Pty) Tag() {
@@ -104,17 +126,20 @@ func (k *Pty) Tag() {
 // Is reports whether a descriptor that was opened as /dev/tty leads to the slave of
 // a tagged pty.
 func (k *Pty) Is(fd int) bool {
-	if device, err := unix.IoctlGetUint32(fd, unix.TIOCGDEV); err != nil || uint64(device) != k.Device() {
+	if device, err := unix.IoctlGetUint32(fd, unix.TIOCGDEV); err != nil || uint64(device) != k.device() {
 		return false
 	}
 	tag, err := tagOf(fd)
 	return err == nil && tag == k.tag
 }
 
-// Session returns the session that the pty controls, or 0.
-func (k *Pty) Session() int {
-	id, _ := unix.IoctlGetUint32(k.master, unix.TIOCGSID)
-	return int(id)
+// Controls reports whether the slave is a process's controlling terminal.
+func (k *Pty) Controls(job proc.Stat) bool {
+	if job.Terminal != k.device() {
+		return false
+	}
+	session, err := unix.IoctlGetUint32(k.master, unix.TIOCGSID)
+	return err == nil && int(session) == job.Session
 }
 
 // Foreground returns the foreground process group, or 0.

@@ -42,7 +42,8 @@ func (k *Pty) recount() {
 		_ = unix.IoctlSetInt(k.held, unix.TIOCNXCL, 0) // it has just answered
 	}
 	k.closeOwn(k.held)
-	inUse := pollNow(k.master, 0)&unix.POLLHUP == 0
+	k.passOwnEvents()
+	copied, inUse := k.ownIsLate, pollNow(k.master, 0)&unix.POLLHUP == 0
 	if k.held, err = k.openOwn(); err == nil {
 		_ = k.watchSlave(k.held) // without it, changes are found at the next input or output
 		if exclusive != 0 {
@@ -50,14 +51,16 @@ func (k *Pty) recount() {
 		}
 	}
 	switch {
-	case inUse && k.holders == 0:
+	case inUse && k.holders == 0 && !copied:
 		k.holders = 1
 		k.report(bridge.Opened)
 	case !inUse && k.holders > 0:
 		k.holders = 0
 		k.report(bridge.LastClosed)
 	}
-	k.passOwnEvents()
+	if k.passOwnEvents(); !inUse { // so no copy was left, and a close that has not come was merged
+		k.ownCloses, k.ownIsLate = 0, false
+	}
 }
 
 // replaceHeld is for a descriptor that vhangup has revoked.
@@ -100,9 +103,14 @@ func (k *Pty) closeOwn(fd int) {
 	}
 }
 
+// passOwnEvents takes the events that we have just caused. An open's is missing only if it
+// was merged with a program's. A close's can also be late: a process that we are starting
+// has a copy of each descriptor until its exec. So that is still awaited, and as the one
+// that comes may be a program's after all, it calls for a recount.
 func (k *Pty) passOwnEvents() {
-	if opens.read(); k.ownOpens+k.ownCloses > 0 { // they were merged with a program's
-		k.ownOpens, k.ownCloses = 0, 0
+	opens.read()
+	if k.ownIsLate = k.ownCloses > 0; k.ownOpens > 0 {
+		k.ownOpens = 0
 		k.doubt()
 	}
 }

@@ -29,6 +29,7 @@ type Stat struct {
 	State                              byte // 0 if the process has gone
 	Parent, Group, Session, Foreground int
 	Terminal                           uint64
+	OnlyForked                         bool // it has made no exec since
 }
 
 // Runnable reports whether the thread runs, or will without an event.
@@ -42,7 +43,10 @@ func (id ID) Stat() (s Stat) {
 		return s
 	}
 	s.Name, s.State = string(text[begin+1:end]), text[end+2]
-	_, _ = fmt.Sscan(string(text[end+3:]), &s.Parent, &s.Group, &s.Session, &s.Terminal, &s.Foreground)
+	const forkedWithoutExec = 0x40
+	var flags uint64
+	_, _ = fmt.Sscan(string(text[end+3:]), &s.Parent, &s.Group, &s.Session, &s.Terminal, &s.Foreground, &flags)
+	s.OnlyForked = flags&forkedWithoutExec != 0
 	return s
 }
 

@@ -70,6 +70,16 @@ func (l Listener) Await() bool {
 	}
 }
 
+// Unused reports whether no process has the filter any more.
+func (l Listener) Unused() bool {
+	fds := [1]unix.PollFd{{Fd: int32(l)}}
+	for {
+		if _, err := unix.Poll(fds[:], 0); !errors.Is(err, unix.EINTR) {
+			return fds[0].Revents&unix.POLLHUP != 0
+		}
+	}
+}
+
 // ErrWithdrawn is for a call that a signal has ended before its answer.
 const ErrWithdrawn = unix.ENOENT
 

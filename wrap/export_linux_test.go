@@ -1,0 +1,3 @@
+package wrap
+
+var IsWaitedFor = isWaitedFor
