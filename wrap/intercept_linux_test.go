@@ -87,7 +87,9 @@ func TestInterceptQueues(t *testing.T) {
 	s := newSession(t, intercepted)
 	s.dialect(tty.Linux(), "-echo")
 	s.unread = true
+	s.asDevice() // a pty has no output queue to count
 	s.python(`
+for fd in 0, 1: os.dup2(os.open(os.environ["PORT"], os.O_RDWR), fd)
 gate(); waiting = count(termios.FIONREAD)
 os.read(0, 2); left = count(termios.FIONREAD)
 os.write(1, b"x" * 4096 + b"discarded\n"); unsent = count(termios.TIOCOUTQ)
@@ -99,6 +101,25 @@ print(*counts); tell()`)
 	s.hear()
 	s.watch()
 	assert.Equal(t, strings.Repeat("x", 4096)+"14 12 11 0 0\r\n[ok]", s.result())
+}
+
+func TestProgramDrainsWhileTheScreenIsUnread(t *testing.T) {
+	t.Parallel()
+	allWays(t, func(s *session) string {
+		s.unread = true
+		s.python(`
+change(LFLAG, off=termios.ECHO); tell(); gate()
+os.write(1, b"x" * 6000); termios.tcdrain(1)
+change(LFLAG, off=termios.ICANON, when=termios.TCSADRAIN); typed = select.select([0], [], [])[0]
+change(OFLAG, off=termios.ONLCR, when=termios.TCSAFLUSH)
+print(typed, count(termios.FIONREAD), count(termios.TIOCOUTQ)); tell()`)
+		s.hear()
+		s.keys("k")
+		s.open()
+		s.hear()
+		s.watch()
+		return s.endsWith("x[0] 0 0\n[ok]")
+	})
 }
 
 func TestInterceptLeavesOtherDescriptors(t *testing.T) {
@@ -149,6 +170,7 @@ attempt(termios.TCFLSH, 7)`)
 func TestInterceptWaitingRequest(t *testing.T) {
 	t.Parallel()
 	const drain = `
+os.dup2(os.open(os.environ["PORT"], os.O_RDWR), 1)
 signal.signal(signal.SIGUSR1, lambda *_: tell())
 signal.siginterrupt(signal.SIGUSR1, %s)
 print("x" * 5000, "held"); tell() # more than counts as sent while nobody reads
@@ -157,6 +179,7 @@ except termios.error as e: tell(); print(errno.errorcode[e.args[0]])`
 	begin := func(t *testing.T, interrupts string) *session {
 		s := newSession(t, intercepted)
 		s.unread = true
+		s.asDevice()
 		s.python(fmt.Sprintf(drain, interrupts))
 		s.hear()
 		s.untilIn(s.cmd.Process.Pid, unix.SYS_IOCTL)
@@ -185,7 +208,7 @@ except termios.error as e: tell(); print(errno.errorcode[e.args[0]])`
 		s.watch()
 		s.endsWith("held\r\n[signal: killed]")
 		s.unread = false
-		s.sh("stty cs7 && echo fine")
+		s.sh("exec <>$PORT >&0; stty cs7 && echo fine")
 		s.endsWith("fine\r\n[ok]")
 	})
 }

@@ -86,6 +86,11 @@ func (r *request) forward(ctx context.Context, p *port) error {
 		p.do(func() { binary.LittleEndian.PutUint32(r.arg, uint32(p.bridge.InputLen())) })
 		return nil
 	}
+	if (r.Drains || r.Request == termios.TIOCOUTQ) && p.sendsAtOnce() {
+		if done, err := r.forwardAsOnPty(ctx, p); done {
+			return err
+		}
+	}
 	err := p.relay.Forward(ctx, termios.LinuxABI(), r.Number, r.arg)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		return context.Cause(ctx)
@@ -97,6 +102,38 @@ func (r *request) forward(ctx context.Context, p *port) error {
 		})
 	}
 	return err
+}
+
+// sendsAtOnce reports whether the port stands for a pty, and not for a serial line. To a
+// pty's program, output has been sent as soon as it has been written.
+func (p *port) sendsAtOnce() (yes bool) {
+	p.do(func() { yes = !p.device && !p.bridge.Serial() })
+	return yes
+}
+
+// undrained gives the request that sets the same settings without a drain.
+var undrained = map[termios.Request]termios.Request{
+	termios.TCSETSW: termios.TCSETS, termios.TCSETSW2: termios.TCSETS2, termios.TCSETAW: termios.TCSETA,
+	termios.TCSETSF: termios.TCSETS, termios.TCSETSF2: termios.TCSETS2, termios.TCSETAF: termios.TCSETA,
+}
+
+// forwardAsOnPty carries out a request without regard to what the screen has yet to read,
+// unless it is for a break.
+func (r *request) forwardAsOnPty(ctx context.Context, p *port) (done bool, err error) {
+	if !r.Settings {
+		return r.Request == termios.TIOCOUTQ || r.Request == termios.TCSBRK && !r.takesTime(), nil
+	}
+	abi := termios.LinuxABI()
+	forward := func(request termios.Request, arg []byte) error {
+		info, _ := abi.Info(request) // Linux has them all
+		return p.relay.Forward(ctx, abi, info.Number, arg)
+	}
+	if r.Flushes {
+		if err := forward(termios.TCFLSH, make([]byte, 4)); err != nil { // 0 is TCIFLUSH
+			return true, err
+		}
+	}
+	return true, forward(undrained[r.Request], r.arg)
 }
 
 // takesTime reports whether the request waits after it has begun to act.
