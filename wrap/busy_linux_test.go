@@ -44,14 +44,24 @@ func keepBusy(t *testing.T, computers int) {
 	}
 }
 
-// inBusyHost runs many rounds in both ways, in a process of their own so that other tests
-// keep their speed. Each mostly waits for its turn, so they overlap.
-func inBusyHost(t *testing.T, round func(t *testing.T, how wrap.Config, n int)) {
-	t.Parallel()
+// becameBusy is inOwnProcess with keepBusy. At the full size that would starve other tests,
+// so it waits for none to be running.
+func becameBusy(t *testing.T) bool {
+	if !testenv.Long(t) {
+		t.Parallel()
+	}
 	if !inOwnProcess(t) {
-		return
+		return false
 	}
 	keepBusy(t, testenv.Size(t, 1, 4))
+	return true
+}
+
+// inBusyHost runs many rounds in both ways. Each mostly waits for its turn, so they overlap.
+func inBusyHost(t *testing.T, round func(t *testing.T, how wrap.Config, n int)) {
+	if !becameBusy(t) {
+		return
+	}
 	rounds, overlap := testenv.Size(t, 8, 500), make(chan struct{}, 25)
 	var all sync.WaitGroup
 	for n := 0; n < 2*rounds && !t.Failed(); n++ {
@@ -201,11 +211,9 @@ func TestBusyPortSeesOnlyItsProgramsCloses(t *testing.T) {
 
 // Both strangers have a pty that needs its EXTPROC: this program, and a child of it.
 func TestBusyPtyLeavesStrangersAlone(t *testing.T) {
-	t.Parallel()
-	if !inOwnProcess(t) {
+	if !becameBusy(t) {
 		return
 	}
-	keepBusy(t, testenv.Size(t, 1, 4))
 	s := newSession(t, byDefault)
 	p := s.openPty()
 	master, slave, err := pty.Open()

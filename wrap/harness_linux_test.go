@@ -368,7 +368,7 @@ func TestAsOrdinaryUser(t *testing.T) {
 	}
 	t.Parallel()
 	cmd := self(t, ".", "HOME=/")
-	cmd.Args = append(cmd.Args, "-test.skip", "Thousand|SignalStorm|IdleChild") // no privilege bears on them
+	cmd.Args = append(cmd.Args, "-test.skip", "Thousand|SignalStorm|IdleChild|Busy|CostsLittle") // no privilege bears on them
 	cmd.Dir = "/"
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: 1, Gid: 1}} // screen refuses "nobody"
 	out, err := cmd.CombinedOutput()

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"golang.org/x/sys/unix"
@@ -17,10 +18,13 @@ type copies struct {
 	// unsettled are the processes that may have been making a pty when they were
 	// searched. The news of one comes before it is in a descriptor or a session.
 	unsettled []proc.ID
+	looks     uint // since they were listed
 	// inner maps each pty to whether its holder has been one of the programs. It stays one
 	// if it leaves as a daemon, and a stranger becomes one if it opens the terminal.
 	inner map[innerPty]bool
 }
+
+const eagerLooks = 16
 
 // innerPty is a pty that a process under the root holds.
 type innerPty struct {
@@ -36,9 +40,12 @@ func (p *Programs) ClearCopies() {
 		p.news, p.inner = joinNews(), map[innerPty]bool{}
 	}
 	if epoch := p.news.epoch(); epoch != p.epoch && p.root.Load() != 0 {
-		p.epoch, p.unsettled = epoch, p.candidates()
+		p.epoch, p.unsettled, p.looks = epoch, p.candidates(), 0
 	}
-	p.unsettled = slices.DeleteFunc(p.unsettled, p.search)
+	// One that never sleeps is searched ever less often, or it would slow a paste down.
+	if p.looks++; p.looks < eagerLooks || bits.OnesCount(p.looks) == 1 {
+		p.unsettled = slices.DeleteFunc(p.unsettled, p.search)
+	}
 	for pty, ours := range p.inner {
 		ours = ours || p.includes(pty.holder)
 		if !pty.isHeld() {
