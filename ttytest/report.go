@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/softty/softty/internal/shared/lost"
 )
 
 // A report shows the last reportBytes of each text, and the last reportCalls
@@ -85,6 +87,11 @@ func (t *Terminal) report(headline string) string {
 			return []string{"nothing"}
 		}
 		return lines
+	}
+	if t.device != nil {
+		if why := lost.Input(t.device, t.config); why != "" {
+			row("input:", why)
+		}
 	}
 	echo := t.echoes()
 	t.mu.Lock()

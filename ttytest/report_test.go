@@ -189,3 +189,16 @@ func TestReportIsBounded(t *testing.T) {
 		assert.Contains(t, report, want)
 	}
 }
+
+func TestReportNamesDroppedInput(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		got := failures(func(tb testing.TB) {
+			term := ttytest.New(tb, tty.Config{Dialect: tty.MacOS()})
+			term.Go(discard)
+			term.Type(strings.Repeat("x", 1500))
+			term.Expect("never")
+		})
+		require.Len(t, got, 1)
+		assert.Contains(t, got[0], "\ninput:     476 bytes refused: macOS's limit on a line is 1,024\n")
+	})
+}
