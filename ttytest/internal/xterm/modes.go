@@ -1,0 +1,180 @@
+package xterm
+
+import "github.com/softty/softty/ttytest/internal/escape"
+
+// modeSet is a set of the modes that are simply on or off.
+type modeSet uint32
+
+const (
+	insert modeSet = 1 << iota
+	newline
+	cursorKeys
+	ansiMode // off, the terminal is a VT52
+	wide132
+	smoothScroll
+	reverseVideo
+	origin
+	autoWrap
+	blinkCursor
+	showCursor
+	allow132
+	reverseWrap
+	keypad
+	backspaceIsBS
+	sideMargins
+	focusEvents
+	wheelAsArrows
+	bracketedPaste
+	synchronized
+	graphemes
+
+	initialModes = ansiMode | autoWrap | showCursor
+)
+
+// The modes by their numbers in SM and in DECSET.
+var (
+	ansiModes    = map[int]modeSet{4: insert, 20: newline}
+	privateModes = map[int]modeSet{
+		1: cursorKeys, 2: ansiMode, 3: wide132, 4: smoothScroll, 5: reverseVideo, 6: origin, 7: autoWrap, 12: blinkCursor,
+		25: showCursor, 40: allow132, 45: reverseWrap, 66: keypad, 67: backspaceIsBS, 69: sideMargins,
+		1004: focusEvents, 1007: wheelAsArrows, 2004: bracketedPaste, 2026: synchronized, 2027: graphemes,
+	}
+)
+
+// The private modes that are more than a switch.
+const (
+	altScreen         = 47
+	altScreenClearing = 1047
+	savingCursor      = 1048
+	altScreenSaving   = 1049
+)
+
+func (t *Terminal) is(m modeSet) bool { return t.modes&m != 0 }
+
+func (s *modeSet) set(m modeSet, on bool) {
+	if *s &^= m; on {
+		*s |= m
+	}
+}
+
+func (t *Terminal) setPrivateMode(n int, on bool) {
+	switch n {
+	case altScreen, altScreenClearing, savingCursor, altScreenSaving:
+		t.switchScreen(n, on)
+	default:
+		t.mouse.set(n, on)
+		t.setMode(privateModes[n], on)
+	}
+}
+
+func (t *Terminal) setMode(m modeSet, on bool) {
+	if m == wide132 && (!t.is(allow132) || t.rows*132 > MaxCells) {
+		return
+	}
+	if m == synchronized && on && !t.is(m) {
+		t.takePicture()
+	}
+	t.modes.set(m, on)
+	switch {
+	case m == ansiMode:
+		t.parser.VT52, t.charsets = !on, charsets{}
+	case m == wide132:
+		t.Resize(t.rows, map[bool]int{false: 80, true: 132}[on])
+		t.margins = t.whole()
+		t.moveTo(0, 0)
+		t.clearPage()
+	case m == origin:
+		t.setPosition(0, 0)
+	case m == sideMargins && on:
+		for y := range t.lines {
+			t.lines[y].doubled = false
+		}
+	case m == sideMargins:
+		t.margins.left, t.margins.right = 0, t.cols-1
+	}
+}
+
+func (t *Terminal) switchScreen(n int, on bool) {
+	saves := n == savingCursor || n == altScreenSaving
+	if on && saves {
+		t.saveCursor()
+	}
+	switch {
+	case n == savingCursor:
+	case on:
+		if t.show(t.alt); n == altScreenSaving {
+			t.clearPage()
+		}
+	default:
+		if n == altScreenClearing && t.page == t.alt {
+			t.clearPage()
+		}
+		t.show(t.main)
+	}
+	if !on && saves {
+		t.restoreCursor()
+	}
+}
+
+// saveModes is XTSAVE.
+func (t *Terminal) saveModes(p escape.Params) {
+	for _, n := range p {
+		if on, known := t.privateMode(n.Value); n.Value == savingCursor {
+			t.saveCursor()
+		} else if known {
+			t.savedModes[n.Value] = on
+		}
+	}
+}
+
+// restoreModes is XTRESTORE.
+func (t *Terminal) restoreModes(p escape.Params) {
+	for _, n := range p {
+		on, saved := t.savedModes[n.Value]
+		if !saved {
+			on = initialModes&privateModes[n.Value] != 0
+		}
+		switch n.Value {
+		case savingCursor:
+			t.restoreCursor()
+		case altScreenClearing, altScreenSaving:
+			t.setPrivateMode(altScreen, on)
+		default:
+			t.setPrivateMode(n.Value, on)
+		}
+	}
+}
+
+func (t *Terminal) privateMode(n int) (on, known bool) {
+	switch m := privateModes[n]; {
+	case m != 0:
+		return t.is(m), true
+	case n == altScreen || n == altScreenClearing || n == altScreenSaving:
+		return t.page == t.alt, true
+	case n == savingCursor:
+		return true, true
+	}
+	return t.mouse.get(n)
+}
+
+// BracketsPaste reports whether the program has asked for pastes to be marked.
+func (t *Terminal) BracketsPaste() bool { return t.is(bracketedPaste) }
+
+// LeftOn names what is on that would trouble the next program, or the user at a shell.
+func (t *Terminal) LeftOn() (names []string) {
+	for _, state := range []struct {
+		on   bool
+		name string
+	}{
+		{t.page == t.alt, "the alternate screen"},
+		{!t.is(showCursor), "the hidden cursor"},
+		{t.mouse.tracking != 0, "mouse reporting"},
+		{t.is(bracketedPaste), "bracketed paste"},
+		{t.is(focusEvents), "focus reporting"},
+	} {
+		if state.on {
+			names = append(names, state.name)
+		}
+	}
+	return names
+}
