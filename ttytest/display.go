@@ -6,18 +6,17 @@ import (
 	"strings"
 	"time"
 
-	"github.com/charmbracelet/x/ansi"
+	"github.com/softty/softty/termios"
+	"github.com/softty/softty/ttytest/internal/xterm"
 )
 
 const (
 	defaultSettle = 100 * time.Millisecond
 	// escPause is how long programs wait to tell the Esc key from the start of a sequence.
 	escPause = 120 * time.Millisecond
-	// maxCells keeps a mistaken size from using up the memory.
-	maxCells = 1 << 20
 )
 
-// Display is a terminal's screen as a user would see it, and its keyboard. It acts
+// Display is a terminal's screen as a user would see it, and its keyboard and mouse. It acts
 // as an xterm: it draws the output, and answers the queries that programs wait for.
 //
 // Its waits look at what is on the screen now, so unlike [Terminal.Expect] they do not
@@ -28,8 +27,12 @@ type Display struct {
 	// it for finished. Render sets it to 100 ms.
 	Settle time.Duration
 
-	t        *Terminal
-	emulator *emulator // guarded by t.mu
+	t *Terminal
+
+	// t.mu guards these.
+	xterm   *xterm.Terminal
+	picture *xterm.Picture
+	latest  *Frame // made from picture
 }
 
 // Render starts to draw the terminal's output, and returns the Display. Call it before
@@ -44,32 +47,38 @@ func (t *Terminal) Render() *Display {
 	if err := checkSize(int(size.Rows), int(size.Cols)); err != nil {
 		t.fail("%v", err)
 	}
-	d := &Display{Settle: defaultSettle, t: t, emulator: newEmulator(int(size.Rows), int(size.Cols))}
+	d := &Display{Settle: defaultSettle, t: t, xterm: xterm.New(int(size.Rows), int(size.Cols)), latest: new(Frame)}
 	t.helpers.Go(t.sendReplies)
 	t.update(func() {
 		t.display = d
-		t.draw(t.screen.text)
+		if t.draw(t.screen.text); t.screen.ended != nil {
+			d.xterm.EndUpdate()
+		}
 	})
 	return d
 }
 
 func checkSize(rows, cols int) error {
-	if rows < 1 || cols < 1 || rows > 0xffff || cols > 0xffff || rows > maxCells/cols {
-		return fmt.Errorf("a screen cannot have %d rows of %d columns: it needs 1 to %d cells", rows, cols, maxCells)
+	if rows < 1 || cols < 1 || rows > 0xffff || cols > 0xffff || rows > xterm.MaxCells/cols {
+		return fmt.Errorf("a screen cannot have %d rows of %d columns: it needs 1 to %d cells", rows, cols, xterm.MaxCells)
 	}
 	return nil
 }
 
-// draw is called under the lock.
-func (t *Terminal) draw(output []byte) {
+// draw is called under the lock. It returns the screen's new size if the output has changed that.
+func (t *Terminal) draw(output []byte) (resized termios.Winsize) {
 	if t.display == nil || t.screen.broken != nil {
-		return
+		return resized
 	}
-	e := t.display.emulator
-	t.screen.broken = e.write(output)
-	if len(e.replies) > maxReplies {
+	x := t.display.xterm
+	_, before := x.Size()
+	if x.Draw(output); len(x.Replies) > maxReplies {
 		t.screen.broken = fmt.Errorf("the program has left the answers to its queries unread for over %d bytes", maxReplies)
 	}
+	if rows, cols := x.Size(); cols != before {
+		resized = termios.Winsize{Rows: uint16(rows), Cols: uint16(cols)}
+	}
+	return resized
 }
 
 // Frame returns the screen as it is now. It does not wait, so call Expect first.
@@ -80,10 +89,31 @@ func (d *Display) Frame() Frame {
 }
 
 func (d *Display) frame() Frame {
-	if d.t.screen.ended != nil {
-		d.emulator.held = nil // the frame will never be finished
+	if p := d.xterm.Picture(); p != d.picture {
+		d.picture, d.latest = p, new(newFrame(p, nil, d.latest.rows))
 	}
-	return d.emulator.shown()
+	return *d.latest
+}
+
+// Scrollback returns a tall frame, with the rows that have scrolled off the top above those
+// of the screen. It keeps the latest 10,000, or a million cells if that is less. Nothing is kept
+// from the alternate screen. It does not wait, so call an Expect first.
+func (d *Display) Scrollback() Frame {
+	d.t.mu.Lock()
+	p := d.xterm.Picture()
+	d.t.mu.Unlock()
+	return newFrame(p, p.History, nil)
+}
+
+// ExpectScrollback is [Display.Expect] for text that may have scrolled away already.
+// It searches the [Display.Scrollback], and returns that.
+func (d *Display) ExpectScrollback(text string) (f Frame) {
+	d.t.tb.Helper()
+	d.t.expect(fmt.Sprintf("%q on the screen or in the scrollback", text), func() bool {
+		f = d.Scrollback()
+		return f.Contains(text)
+	}, d.t.drawingEnded)
+	return f
 }
 
 // ExpectFunc waits until holds is true of the screen, and returns that frame. The text
@@ -148,25 +178,27 @@ func (d *Display) compile(pattern string) *regexp.Regexp {
 //
 // A key is one character, or one of: enter, tab, esc, space, backspace, up, down, left,
 // right, home, end, pgup, pgdown, insert, delete, and f1 to f12. Any of ctrl+, alt+ and
-// shift+ may go before it. An unknown name fails the test.
+// shift+ may go before it. The keyboard is American, so shift+1 is "!". An unknown name
+// fails the test.
 //
 // The key after esc comes 120 ms after the program has read that, or it would take the
 // two for alt and that key.
 func (d *Display) Press(keys ...string) {
 	t := d.t
 	t.tb.Helper()
-	for _, key := range keys {
-		if _, err := encodeKey(key, keyModes{}); err != nil {
+	var parsed []xterm.Key
+	for _, name := range keys {
+		key, err := parseKey(name)
+		if err != nil {
 			t.fail("%v", err)
 		}
+		parsed = append(parsed, key)
 	}
 	t.typed.append("<" + strings.Join(keys, "> <") + ">")
-	for _, key := range keys {
+	for _, key := range parsed {
 		t.mu.Lock()
-		e := d.emulator
-		modes := keyModes{e.modes[ansi.ModeCursorKeys], e.modes[ansi.ModeLineFeedNewLine], e.otherKeys}
+		text := d.xterm.Press(key)
 		t.mu.Unlock()
-		text, _ := encodeKey(key, modes) // it has been checked
 		t.write(text, false)
 		t.afterEsc = text == "\x1b"
 	}
@@ -181,10 +213,10 @@ func (d *Display) Paste(text string) {
 	t := d.t
 	t.tb.Helper()
 	t.mu.Lock()
-	bracketed := d.emulator.modes[ansi.ModeBracketedPaste]
+	bracketed := d.xterm.BracketsPaste()
 	t.mu.Unlock()
 	if text = pastedNewlines.Replace(text); bracketed {
-		text = ansi.BracketedPasteStart + text + ansi.BracketedPasteEnd
+		text = "\x1b[200~" + text + "\x1b[201~"
 	}
 	t.Type(text)
 }

@@ -2,18 +2,23 @@ package ttytest
 
 import (
 	"fmt"
+	"slices"
 	"strings"
+
+	"github.com/softty/softty/ttytest/internal/xterm"
 )
 
 // Frame is the screen at one moment. Rows and columns count from 0, at the top left.
 type Frame struct {
-	// Rows is the text of each row, without the blanks at its end.
+	// Rows is the text of each row, without the blanks at its end. Concealed text is blank.
 	Rows   []string
 	Cursor Cursor
 	// Title is that of the window.
 	Title string
+	// Clipboard is the text that the program last copied (OSC 52).
+	Clipboard string
 
-	cells [][]Cell
+	rows []frameRow
 }
 
 // Cursor is where the next character will go.
@@ -31,20 +36,64 @@ type Cell struct {
 	Attr   Attr
 }
 
-func newFrame(cells [][]Cell, cursor Cursor, title string) Frame {
-	f := Frame{Cursor: cursor, Title: title, cells: cells}
-	for _, row := range cells {
-		f.Rows = append(f.Rows, strings.TrimRight(textOf(row), " "))
+// frameRow is a row of a Frame. It never changes, so frames share it.
+type frameRow struct {
+	from  []xterm.Cell // it may lack the blanks at the end
+	cells []Cell
+	text  string // with those blanks
+}
+
+// newFrame puts the past rows above those of the picture. It reuses rows of an earlier frame
+// that the picture shares.
+func newFrame(p *xterm.Picture, past []xterm.PastRow, earlier []frameRow) Frame {
+	f := Frame{Cursor: Cursor{Row: len(past) + p.Row, Col: p.Col, Hidden: p.CursorHidden}, Title: p.Title, Clipboard: p.Clipboard}
+	for _, row := range past {
+		f.rows = append(f.rows, newRow(row.Cells, row.Cols))
+	}
+	for i, cells := range p.Rows {
+		if i < len(earlier) && &earlier[i].from[0] == &cells[0] {
+			f.rows = append(f.rows, earlier[i])
+		} else {
+			f.rows = append(f.rows, newRow(cells, len(cells)))
+		}
+	}
+	for _, row := range f.rows {
+		f.Rows = append(f.Rows, strings.TrimRight(row.text, " "))
 	}
 	return f
 }
 
+// newRow relies on package xterm having the same numbers for colours and attributes.
+func newRow(from []xterm.Cell, cols int) frameRow {
+	cells := slices.Repeat([]Cell{{Text: " "}}, cols)
+	for col, c := range from {
+		cells[col] = Cell{Text: c.Text(), Fg: Color(c.Fg), Bg: Color(c.Bg), Attr: Attr(c.Attr)}
+		if c.Attr&xterm.DoubleUnderline != 0 {
+			cells[col].Attr |= Underline
+		}
+	}
+	return frameRow{from, cells, textOf(cells)}
+}
+
+func (c Cell) shown() string {
+	if c.Attr&Conceal != 0 {
+		return " "
+	}
+	return c.Text
+}
+
 func textOf(cells []Cell) string {
 	var b strings.Builder
+	b.Grow(len(cells))
 	for _, c := range cells {
-		b.WriteString(c.Text)
+		b.WriteString(c.shown())
 	}
 	return b.String()
+}
+
+// withoutJoiners removes the zero-width joiner and non-joiner. The screen keeps them only in emoji.
+func withoutJoiners(text string) string {
+	return strings.ReplaceAll(strings.ReplaceAll(text, "\u200c", ""), "\u200d", "")
 }
 
 // String returns the rows, with a newline between them, and without the blank ones at the end.
@@ -52,18 +101,26 @@ func (f Frame) String() string { return strings.TrimRight(strings.Join(f.Rows, "
 
 // Size returns the number of rows and columns.
 func (f Frame) Size() (rows, cols int) {
-	if len(f.cells) == 0 {
+	if len(f.rows) == 0 {
 		return 0, 0
 	}
-	return len(f.cells), len(f.cells[0])
+	return len(f.rows), len(f.rows[len(f.rows)-1].cells) // scrollback keeps the width that it had
 }
 
 // Cell returns the cell at that place, or the zero Cell if it is off the screen.
 func (f Frame) Cell(row, col int) Cell {
-	if rows, cols := f.Size(); row < 0 || row >= rows || col < 0 || col >= cols {
+	if row < 0 || row >= len(f.rows) || col < 0 || col >= len(f.rows[row].cells) {
 		return Cell{}
 	}
-	return f.cells[row][col]
+	return f.rows[row].cells[col]
+}
+
+// Link returns the target of the hyperlink (OSC 8) at that place, or "" if there is none.
+func (f Frame) Link(row, col int) string {
+	if row < 0 || row >= len(f.rows) || col < 0 || col >= len(f.rows[row].from) {
+		return ""
+	}
+	return f.rows[row].from[col].Link()
 }
 
 // Contains reports whether the screen shows text. The text may end in blanks, as a
@@ -75,30 +132,26 @@ func (f Frame) Contains(text string) bool {
 
 // Find returns where text first begins, as Contains would match it.
 func (f Frame) Find(text string) (row, col int, found bool) {
-	var padded strings.Builder
-	for _, cells := range f.cells {
-		padded.WriteString(textOf(cells))
-	}
-	whole, trimmed := padded.String(), strings.Contains(text, "\n")
-	if trimmed {
-		whole = strings.Join(f.Rows, "\n") + "\n"
-	}
-	at := strings.Index(whole, text)
-	for row := 0; at >= 0 && row < len(f.cells); row++ {
-		length := len(textOf(f.cells[row]))
-		if trimmed {
-			length = len(f.Rows[row]) + 1
+	rows := make([]string, len(f.rows))
+	for i, row := range f.rows {
+		if strings.Contains(text, "\n") {
+			rows[i] = withoutJoiners(f.Rows[i]) + "\n"
+		} else {
+			rows[i] = withoutJoiners(row.text)
 		}
-		if at >= length {
-			at -= length
+	}
+	at := strings.Index(strings.Join(rows, ""), withoutJoiners(text))
+	for row := 0; at >= 0 && row < len(rows); row++ {
+		if at >= len(rows[row]) {
+			at -= len(rows[row])
 			continue
 		}
-		for col, c := range f.cells[row] {
-			if at -= len(c.Text); at < 0 {
+		for col, c := range f.rows[row].cells {
+			if at -= len(withoutJoiners(c.shown())); at < 0 {
 				return row, col, true
 			}
 		}
-		return row, len(f.cells[row]) - 1, true // at the newline after a full row
+		return row, len(f.rows[row].cells) - 1, true // at the newline after a full row
 	}
 	return 0, 0, false
 }
@@ -109,8 +162,8 @@ func (f Frame) picture() (lines []string) {
 	_, cols := f.Size()
 	cursor := f.Cursor
 	lines = append(lines, "┌"+strings.Repeat("─", cols)+"┐")
-	for i, row := range f.cells {
-		text, edge := textOf(row), "│"
+	for i := range f.rows {
+		row, text, edge := f.rows[i].cells, f.rows[i].text, "│"
 		if i == cursor.Row {
 			if edge = "◀"; !cursor.Hidden && row[cursor.Col].Text == " " {
 				text = textOf(row[:cursor.Col]) + "█" + textOf(row[cursor.Col+1:])

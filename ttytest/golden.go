@@ -45,14 +45,19 @@ func (d *Display) Golden(path string) {
 		_, _ = d.settled(d.Settle, showsSomething) // only so that the report has the picture
 		t.fail("there is no golden file %s; %s", path, howToUpdate)
 	}
-	got, err := d.settled(d.Settle, func(f Frame) bool { return slices.Equal(f.golden(), want) })
+	got, err := d.settled(d.Settle, func(f Frame) bool { return sameGolden(f.golden(), want) })
 	switch {
 	case err == nil:
-	case slices.Equal(got.golden(), want):
+	case sameGolden(got.golden(), want):
 		t.fail("the screen matches %s, but did not stay still for %v", path, d.Settle)
 	default:
 		t.fail("the screen (+) differs from %s (-); %s\n%s", path, howToUpdate, goldenDiff(want, got.golden()))
 	}
+}
+
+// sameGolden overlooks joiners, which cannot be seen and which a file may have between letters.
+func sameGolden(a, b []string) bool {
+	return slices.EqualFunc(a, b, func(a, b string) bool { return withoutJoiners(a) == withoutJoiners(b) })
 }
 
 func updating() bool {
@@ -90,7 +95,7 @@ func (d *Display) settled(still time.Duration, acceptable func(Frame) bool) (f F
 	err = t.await(func() bool {
 		t.mu.Lock()
 		f = d.frame()
-		drawing, ended := d.emulator.drawing(), t.screen.ended != nil
+		drawing, ended := d.xterm.Drawing(), t.screen.ended != nil
 		t.mu.Unlock()
 		if now := f.golden(); drawing || !slices.Equal(now, lines) {
 			lines, since = now, time.Now()
@@ -114,10 +119,15 @@ func (f Frame) golden() []string {
 	if f.Title != "" {
 		lines = append(lines, "title "+strconv.Quote(f.Title))
 	}
-	for _, row := range f.Rows {
-		lines = append(lines, "|"+row)
+	for _, row := range f.rows {
+		text := []byte("|")
+		for _, c := range row.cells {
+			text = append(text, c.Text...) // even if it is concealed, which its style says
+		}
+		lines = append(lines, strings.TrimRight(string(text), " "))
 	}
-	for i, row := range f.cells {
+	for i := range f.rows {
+		row := f.rows[i].cells
 		for first, last := 0, 0; last < cols; last++ {
 			style := visibleStyle(row[first])
 			if last+1 < cols && visibleStyle(row[last+1]) == style {

@@ -42,8 +42,8 @@ func (t *Terminal) fallBackOnKernel() {
 	c := t.config
 	c.Winsize = t.line.size()
 	l, err := kernelLineFor(c)
-	if err == nil && (t.deviceUsed || len(t.typed.entries) > 0) {
-		err = errors.Join(errors.New("it cannot take over after Type or Device"), l.Close())
+	if err == nil && (t.deviceUsed || t.program != nil || len(t.typed.entries) > 0) {
+		err = errors.Join(errors.New("it cannot take over after Type, Device or Go"), l.Close())
 	}
 	if err != nil {
 		t.tb.Fatalf("ttytest: off Linux a real program needs a kernel pty: %v", err)
@@ -51,7 +51,8 @@ func (t *Terminal) fallBackOnKernel() {
 	_ = t.line.Close() // it cannot fail
 	t.reader.Wait()
 	t.device = nil
-	t.read(l)
+	t.update(func() { t.line = l })
+	t.read()
 }
 
 func (t *Terminal) needSoftware(what string) {

@@ -14,3 +14,5 @@ var canWrap = true
 func setKernelAttr(fd int, a termios.Termios) error {
 	return unix.IoctlSetTermios(fd, unix.TCSETS2, a.Unix())
 }
+
+func fromKernelAttr(u *unix.Termios) termios.Termios { return termios.FromUnix(u) }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/exec"
 	"os/signal"
 	"syscall"
 	"testing"
@@ -140,5 +141,48 @@ func TestWhatAKernelPtyCannotDo(t *testing.T) {
 		got := failures(test)
 		require.Len(t, got, 1)
 		assert.Contains(t, got[0], want)
+	}
+}
+
+func TestProgramsInTurnOnEachPty(t *testing.T) {
+	onEachPty(t, func(t *testing.T, term *ttytest.Terminal) {
+		screen := term.Render()
+		for _, name := range []string{"a", "b"} {
+			term.Start(shell(t, `printf '> '; read x </dev/tty; echo "got $x"`), wrap.Config{})
+			term.Expect("> ")
+			term.Type(name + "\r")
+			require.NoError(t, term.Wait())
+			term.ExpectRestored()
+			term.GoFile(func(f *os.File) error {
+				_, err := fmt.Fprintln(f, "function")
+				return err
+			})
+			require.NoError(t, term.Wait())
+		}
+		term.Start(shell(t, "stty -echo"), wrap.Config{})
+		require.NoError(t, term.Wait())
+		term.Start(shell(t, "stty -a | grep -ow -e -echo; exec cat"), wrap.Config{})
+		screen.Expect("> a\ngot a\nfunction\n> b\ngot b\nfunction\n-echo")
+		screen.Press("ctrl+c")
+		assert.EqualError(t, term.Wait(), "signal: interrupt")
+	})
+}
+
+func TestCommandThatLeavesTheTerminalRaw(t *testing.T) {
+	for _, c := range []struct {
+		open   func(testing.TB, tty.Config) *ttytest.Terminal
+		config wrap.Config
+	}{{ttytest.New, wrap.Config{}}, {ttytest.New, wrap.Config{TryIntercept: true}}, {ttytest.NewKernel, wrap.Config{}}} {
+		restores, forgets := shell(t, `old=$(stty -g); stty raw; stty "$old"`), shell(t, "stty sane; stty -icanon -opost")
+		got := failures(func(tb testing.TB) {
+			term := c.open(tb, tty.Config{})
+			for _, cmd := range []*exec.Cmd{restores, forgets} {
+				term.Start(cmd, c.config)
+				assert.NoError(t, term.Wait())
+				term.ExpectRestored()
+			}
+		})
+		require.Len(t, got, 1)
+		assert.Regexp(t, `it left changed settings \(.*-opost, -icanon\)`, got[0])
 	}
 }

@@ -77,17 +77,13 @@ func (l *kernelLine) Close() error {
 	return l.File.Close()
 }
 
-func (l *kernelLine) localModes() (modes termios.LocalFlag) {
+func (l *kernelLine) attr() (a termios.Termios) {
 	l.control(func(fd int) {
-		a, err := unix.IoctlGetTermios(fd, getAttr)
-		if err == nil && a.Lflag&unix.ECHO != 0 {
-			modes |= termios.ECHO
-		}
-		if err == nil && a.Lflag&unix.ICANON != 0 {
-			modes |= termios.ICANON
+		if u, err := unix.IoctlGetTermios(fd, getAttr); err == nil {
+			a = fromKernelAttr(u)
 		}
 	})
-	return modes
+	return a
 }
 
 // inputLen tells only whether there is any. Unlike FIONREAD, a poll waits for input
@@ -120,25 +116,48 @@ func (l *kernelLine) resize(w termios.Winsize) {
 	}
 }
 
-func (l *kernelLine) open() (descriptor, error) {
-	l.lent = true
-	return kernelSlave{l}, nil
+// reopen replaces the slave if an earlier program has had it.
+func (l *kernelLine) reopen() error {
+	if !l.lent {
+		return nil
+	}
+	slave, err := os.OpenFile(l.slave.Name(), os.O_RDWR|unix.O_NOCTTY, 0)
+	if err == nil {
+		l.slave, l.lent = slave, false
+		l.wantWinch.Store(false)
+	}
+	return err
 }
 
-type kernelSlave struct{ line *kernelLine }
+func (l *kernelLine) open() (descriptor, error) {
+	if err := l.reopen(); err != nil {
+		return nil, err
+	}
+	l.lent = true
+	return kernelSlave{l, l.slave}, nil
+}
 
-func (s kernelSlave) File() *os.File { return s.line.slave }
-func (s kernelSlave) Close() error   { return s.line.slave.Close() }
+type kernelSlave struct {
+	line *kernelLine
+	file *os.File
+}
+
+func (s kernelSlave) File() *os.File { return s.file }
+func (s kernelSlave) Close() error   { return s.file.Close() }
 
 func (s kernelSlave) SignalSelf(signals ...jobctl.Signal) {
 	s.line.wantWinch.Store(slices.Contains(signals, jobctl.SIGWINCH))
 }
 
 func (l *kernelLine) start(cmd *exec.Cmd, c wrap.Config) (child, error) {
+	if err := l.reopen(); err != nil {
+		return nil, err
+	}
+	slave := l.slave
 	if c.Device != nil {
-		c.Device(l.slave.Name())
+		c.Device(slave.Name())
 	} else {
-		command.Attach(cmd, l.slave)
+		command.Attach(cmd, slave)
 	}
 	if err := cmd.Start(); err != nil {
 		return nil, err
@@ -146,7 +165,7 @@ func (l *kernelLine) start(cmd *exec.Cmd, c wrap.Config) (child, error) {
 	k := &kernelChild{cmd: cmd, grace: cmp.Or(c.Grace, time.Second), leader: c.Device == nil}
 	k.wait = sync.OnceValue(func() error {
 		defer k.reaped.Store(true)
-		defer func() { _ = l.slave.Close() }() // as with wrap, the screen ends only after the exit
+		defer func() { _ = slave.Close() }() // as with wrap, the screen ends only after the exit
 		return cmd.Wait()
 	})
 	l.lent = true

@@ -40,7 +40,7 @@ func (t *Terminal) write(keys string, secret bool) {
 		t.afterEsc = false
 	}
 	if t.recording != nil {
-		secret = secret || t.line.localModes()&(termios.ECHO|termios.ICANON) == termios.ICANON
+		secret = secret || t.line.attr().Lflag&(termios.ECHO|termios.ICANON) == termios.ICANON
 		t.update(func() { t.recording.addKeys(keys, secret) })
 	}
 	n, err := t.send(keys)
@@ -83,7 +83,7 @@ func (t *Terminal) send(keys string) (int, error) {
 // do. Programs such as survey drop whatever arrives in one read with an answer.
 func (t *Terminal) takeTurn() bool {
 	t.mu.Lock()
-	sending, answered := len(t.display.emulator.replies) > 0, t.answered
+	sending, answered := len(t.display.xterm.Replies) > 0, t.answered
 	t.keysTurn = !sending
 	t.answered = answered && sending
 	t.mu.Unlock()
@@ -99,16 +99,16 @@ func (t *Terminal) sendReplies() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for !t.closed {
-		if t.display == nil || len(t.display.emulator.replies) == 0 || t.keysTurn {
+		if t.display == nil || len(t.display.xterm.Replies) == 0 || t.keysTurn {
 			t.changed.Wait()
 			continue
 		}
-		e, l := t.display.emulator, t.line
-		replies := e.replies
+		x, l := t.display.xterm, t.line
+		replies := x.Replies
 		t.mu.Unlock()
 		_, _ = l.Write(replies) // it fails only with the line, or with the test
 		t.mu.Lock()
-		e.replies, t.answered = e.replies[len(replies):], true
+		x.Replies, t.answered = x.Replies[len(replies):], true
 		t.changes++
 		t.changed.Broadcast()
 	}

@@ -21,7 +21,7 @@ type line interface {
 	// Close hangs up.
 	Close() error
 
-	localModes() termios.LocalFlag // at least ECHO and ICANON
+	attr() termios.Termios // off Linux, a kernel pty tells only the main flags
 	inputLen() int
 	size() termios.Winsize
 	resize(termios.Winsize)
@@ -48,11 +48,11 @@ type softLine struct {
 	device *tty.Terminal
 }
 
-func (l softLine) Close() error                  { return l.device.Close() }
-func (l softLine) localModes() termios.LocalFlag { return l.device.Attr().Lflag }
-func (l softLine) inputLen() int                 { return l.device.InputLen() }
-func (l softLine) size() termios.Winsize         { return l.device.Winsize() }
-func (l softLine) resize(w termios.Winsize)      { l.device.SetWinsize(w) }
+func (l softLine) Close() error             { return l.device.Close() }
+func (l softLine) attr() termios.Termios    { return l.device.Attr() }
+func (l softLine) inputLen() int            { return l.device.InputLen() }
+func (l softLine) size() termios.Winsize    { return l.device.Winsize() }
+func (l softLine) resize(w termios.Winsize) { l.device.SetWinsize(w) }
 
 func (l softLine) start(cmd *exec.Cmd, c wrap.Config) (child, error) {
 	return wrap.Start(context.Background(), l.device, cmd, c)

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/ttytest/internal/xterm"
 )
 
 const (
@@ -92,7 +93,7 @@ func (r *recording) mask(text []byte) {
 func (r *recording) save() error {
 	var file bytes.Buffer
 	fmt.Fprintf(&file, `{"version": 2, "width": %d, "height": %d, "timestamp": %d, "env": {"TERM": %q}}`+"\n",
-		r.size.Cols, r.size.Rows, r.began.Unix(), termName)
+		r.size.Cols, r.size.Rows, r.began.Unix(), xterm.Name)
 	r.mask(r.output)
 	written := 0
 	for _, e := range r.events {

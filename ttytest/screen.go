@@ -7,6 +7,8 @@ import (
 	"io"
 	"regexp"
 	"strconv"
+
+	"github.com/softty/softty/termios"
 )
 
 // screenKeep is the least output that is kept. At twice that, the rest goes.
@@ -38,9 +40,14 @@ func (t *Terminal) readScreen(l line) {
 			} else {
 				err = fmt.Errorf("the screen cannot be read: %w", err)
 			}
-			t.update(func() { s.ended = err })
+			t.update(func() {
+				if s.ended = err; t.display != nil {
+					t.display.xterm.EndUpdate()
+				}
+			})
 			return
 		}
+		var resized termios.Winsize
 		t.update(func() {
 			for len(s.text) >= 2*screenKeep && s.searching && s.searched < len(s.text) {
 				t.changed.Wait()
@@ -50,8 +57,11 @@ func (t *Terminal) readScreen(l line) {
 			}
 			s.text = append(s.text, buf[:n]...)
 			t.recording.add("o", string(buf[:n]))
-			t.draw(buf[:n])
+			resized = t.draw(buf[:n])
 		})
+		if resized.Cols != 0 {
+			l.resize(resized)
+		}
 	}
 }
 

@@ -21,7 +21,8 @@
 // The program is a command ([Terminal.Start]), a function that wants an *os.File
 // ([Terminal.GoFile]), or one that takes any reader and writer ([Terminal.Go]). The last
 // works on every platform, and inside a bubble of testing/synctest, where timeouts and
-// MIN and TIME take no real time.
+// MIN and TIME take no real time. After [Terminal.Wait] another program can follow, on the same
+// screen, and [Terminal.ExpectRestored] checks that one has left the terminal as it found it.
 //
 // Every wait ends within [Terminal.Timeout]. A failure stops the test, and prints
 // what was typed and shown. When the test ends, the terminal is closed and its
@@ -59,16 +60,16 @@ type Terminal struct {
 	typed       keyLog
 	afterEsc    bool
 	selfSignals []jobctl.Signal
-	program     *program // nil until Go, GoFile or Start
 
 	reader, helpers sync.WaitGroup
 
 	// mu guards what follows, and the program's result. The test's goroutine may read
-	// line, display and recording without it, since no other sets them.
+	// line, program, display and recording without it, since no other sets them.
 	mu        sync.Mutex
 	changed   sync.Cond // is broadcast at every change that a wait could be for
 	changes   uint64
 	closed    bool
+	program   *program // the latest; nil until one is started
 	screen    screen
 	keysTurn  bool       // answers must wait
 	answered  bool       // since the last keys
@@ -104,7 +105,8 @@ func newTerminal(tb testing.TB, c tty.Config) *Terminal {
 
 // begin puts the terminal on a line until the test ends.
 func (t *Terminal) begin(l line) {
-	t.read(l)
+	t.update(func() { t.line = l })
+	t.read()
 	t.tb.Cleanup(func() {
 		t.tb.Helper()
 		t.close()
@@ -119,8 +121,9 @@ func (t *Terminal) begin(l line) {
 	})
 }
 
-func (t *Terminal) read(l line) {
-	t.update(func() { t.line, t.screen.ended = l, nil })
+func (t *Terminal) read() {
+	l := t.line
+	t.update(func() { t.screen.ended = nil })
 	t.reader.Go(func() { t.readScreen(l) })
 }
 
@@ -152,8 +155,8 @@ func (t *Terminal) follow(size termios.Winsize) {
 	if checkSize(rows, cols) != nil {
 		return
 	}
-	if d := t.display; d != nil && (rows != d.emulator.vt.Height() || cols != d.emulator.vt.Width()) {
-		d.emulator.resize(rows, cols)
+	if t.display != nil {
+		t.display.xterm.Resize(rows, cols)
 	}
 	t.recording.addSize(size)
 }
@@ -173,7 +176,7 @@ func (t *Terminal) ExpectEcho(on bool) {
 	t.expect("echo to be "+onOff(on), done, t.programEnded)
 }
 
-func (t *Terminal) echoes() bool { return t.line.localModes()&termios.ECHO != 0 }
+func (t *Terminal) echoes() bool { return t.line.attr().Lflag&termios.ECHO != 0 }
 
 // ExpectSignal waits until the terminal has raised sig. Each signal raised
 // satisfies one call.
@@ -196,6 +199,12 @@ func (t *Terminal) ExpectSignal(sig jobctl.Signal) {
 func (t *Terminal) observe(e tty.Event) {
 	switch e.Kind {
 	case tty.Signaled:
+		t.mu.Lock()
+		p := t.program
+		t.mu.Unlock()
+		if e.Signal == jobctl.SIGINT && p != nil && p.interrupt != nil {
+			p.interrupt()
+		}
 		t.update(func() {
 			count := t.signals[e.Signal]
 			count.raised++
