@@ -66,3 +66,33 @@ func busyEchoBesideKernel(percentile int) comparison {
 		return ours, kernel, err
 	}
 }
+
+// busyPasteEcho pastes lines that no program reads, and times a read of echo that is ready.
+func busyPasteEcho(open Opener) (figure, error) {
+	const lines, reads = 200, 20
+	p, err := open(false)
+	if err != nil {
+		return figure{}, err
+	}
+	buf := make([]byte, lineSize+1)
+	echo := func(line int) error { return receive(p.Line, plain.shown.at(line*len(buf), len(buf)), buf) }
+	if err = plain.typed.send(p.Line, lines); err == nil {
+		err = echo(0) // the kernel echoes in its own time
+	}
+	var took time.Duration
+	cores := besideBusy(func() {
+		began := time.Now()
+		for i := 1; i <= reads && err == nil; i++ {
+			err = echo(i)
+		}
+		took = time.Since(began)
+	})
+	return timing{took / reads, cores}.latency(), errors.Join(err, p.Close())
+}
+
+func busyPasteBesideKernel() (ours, kernel figure, err error) {
+	if kernel, err = busyPasteEcho(Kernel); err == nil {
+		ours, err = busyPasteEcho(Software)
+	}
+	return ours, kernel, err
+}

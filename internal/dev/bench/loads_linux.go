@@ -26,7 +26,8 @@ func tables() []table {
 	}
 	inProcess = append(inProcess,
 		row{"a key to its echo beside busy goroutines, median", busyEchoBesideKernel(50), latency, 20},
-		row{"the same, 99th percentile", busyEchoBesideKernel(99), latency, 20})
+		row{"the same, 99th percentile", busyEchoBesideKernel(99), latency, 20},
+		row{"a read of an unread paste's echo, beside them", busyPasteBesideKernel, latency, 1})
 	return []table{
 		{"library", "Kernel pty", inProcess, idleMemoryRow},
 		{"wrap", "Kernel pty", []row{
