@@ -18,7 +18,7 @@
 //   - A [Cable] joins two terminals as serial ports, so that each is the other's user.
 //   - A [Ptmx] is an emulator's /dev/ptmx. It makes terminals for guests that ask for
 //     a pty, and gives them the Line as a descriptor, which is a [Master].
-//   - A [Dialect] makes a terminal behave as HP-UX, illumos or Seventh Edition Unix.
+//   - A [Dialect] makes a terminal behave as macOS, HP-UX, illumos or Seventh Edition Unix.
 //
 // To put a real process on a terminal, see package wrap. To test a program, see
 // package ttytest.
