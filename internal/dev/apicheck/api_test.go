@@ -142,7 +142,7 @@ func spell(typ types.Type) string {
 var helpFlag = regexp.MustCompile(`(?m)^ +--([a-z][a-z-]*)`)
 
 func commandFeatures(t *testing.T) (lines []string) {
-	for _, command := range []string{"run", "pair", "replay"} {
+	for _, command := range []string{"run", "pair", "attach", "replay"} {
 		for _, match := range helpFlag.FindAllStringSubmatch(goCommand(t, "run", "./cmd/softty", command, "--help"), -1) {
 			lines = append(lines, "softty "+command+" --"+match[1])
 		}
