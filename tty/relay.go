@@ -72,6 +72,16 @@ func (r *relayEnd) catchUp() {
 	r.followHost()
 }
 
+// sendOutput keeps a request on a serial line from overtaking output that is still in the
+// program's pty. A cable carries that only once the lock is released.
+func (r *relayEnd) sendOutput() {
+	if t := r.t; t.isSerial() {
+		if r.catchUp(); t.ld.OutputLen() > 0 {
+			t.breathe()
+		}
+	}
+}
+
 // catchUpQuietly is for a query, which promises to run no handler. It leaves the
 // events to the host.
 func (t *Terminal) catchUpQuietly() {

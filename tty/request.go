@@ -38,8 +38,11 @@ func (f *File) request(r termios.Request, do func(*call) error) error {
 	t, c, info := f.t, f.begin(), f.t.dialect.requestInfo(r)
 	t.mu.Lock()
 	defer t.unlock()
+	acts := info.Arg != termios.ArgOut
+	if acts && t.relay != nil {
+		t.relay.sendOutput()
+	}
 	for {
-		acts := info.Arg != termios.ArgOut
 		if acts {
 			t.tell(device.Requesting)
 		}
