@@ -19,9 +19,6 @@ func (d *Discipline) is(k key, i termios.CharIndex) bool { return d.acting.Cc[i]
 // typeKey takes a key that is new, or is being typed again.
 func (d *Discipline) typeKey(k key) Action {
 	d.holdSender()
-	if d.iflag(termios.ISTRIP) {
-		k &^= 0x80
-	}
 	if d.quoteNext {
 		k, d.quoteNext = k|quotedBit, false
 	}

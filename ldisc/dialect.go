@@ -162,6 +162,8 @@ type Dialect struct {
 	SignalResumes bool
 	// FlushResumes restarts output when the program flushes it.
 	FlushResumes bool
+	// StopOutlastsIXON leaves output stopped when the program turns IXON off.
+	StopOutlastsIXON bool
 	// NoLookahead makes [Discipline.Lookahead] do nothing, so that START and STOP
 	// wait for room like any other key.
 	NoLookahead bool
@@ -189,8 +191,8 @@ type Dialect struct {
 	// NLReturns assumes that NL takes the cursor to column 0, as if ONLRET were
 	// always set. The column decides tab stops and some delays.
 	NLReturns bool
-	// ByteColumns counts a column for each byte from 0x80 up, even under IUTF8.
-	// [Config.Width] overrides it.
+	// ByteColumns counts a column for each byte from 0x80 up, even under IUTF8, and
+	// for every byte that the program writes without OPOST. [Config.Width] overrides it.
 	ByteColumns bool
 	// DropEOT removes ^D from output under OPOST, because it made some
 	// terminals hang up.

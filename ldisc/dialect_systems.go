@@ -93,6 +93,7 @@ func MacOS() *Dialect {
 		EchoEOF:             true,
 		FlowToggles:         true,
 		FlushResumes:        true,
+		StopOutlastsIXON:    true,
 		NoLookahead:         true,
 		UnreadIsUnsent:      true,
 		Faults:              Faults{DoubleUnderIGNPAR: true},

@@ -177,7 +177,7 @@ func (d *Discipline) flushInput() {
 	d.dropped.Flushed += uint64(d.in.Len())
 	d.clearInput()
 	if d.dialect.QuotingFirst {
-		d.quoteNext = false
+		d.quoteNext, d.printingErased = false, false
 		d.endPending()
 	}
 	d.forgetAhead()

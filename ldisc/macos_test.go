@@ -39,6 +39,7 @@ func TestMacOSRules(t *testing.T) {
 		{name: "and raises signals", stty: "raw -echo", in: "a\x03b\n«stty icanon isig»", reads: []string{"b\n"}, signals: "INT"},
 		{name: "but stays quoted", stty: "-icanon -echo", in: "a\x16\x7f\n«stty icanon»", reads: []string{"a\x7f\n"}},
 		{name: "and is not doubled twice", stty: "-icanon -echo parmrk", in: "\xff\n«stty icanon»", reads: []string{"\xff\xff\n"}},
+		{name: "nor stripped", stty: "-icanon -echo", in: "\xe1\n«stty icanon istrip»", reads: []string{"\xe1\n"}},
 		{name: "PENDIN outlasts other settings", stty: "-icanon -echo", in: "ab\x7f\n«stty icanon»«stty -pendin»", reads: []string{"a\n"}},
 
 		{name: "a mark ends no line", stty: "parmrk inpck", in: "«parity \n»\n", screen: "\r\n", reads: []string{"\xff\x00\n\n"}},
@@ -48,10 +49,14 @@ func TestMacOSRules(t *testing.T) {
 		{name: "there is no case mapping", stty: "iuclc olcuc xcase", in: "aB\n", screen: "aB\r\n", reads: []string{"aB\n"}},
 
 		{name: "every byte is a column", stty: "iutf8 oxtabs", in: "«write é\t|»", screen: "é      |"},
+		{name: "and so is every byte written without OPOST", stty: "-opost", in: "«write a\r\n»«stty opost oxtabs»«write \t|»", screen: "a\r\n     |"},
 		{name: "ONLRET and delays do nothing", stty: "onlret ofill nl1 cr2 tab1", in: "«write a\t\n»", screen: "a\t\r\n"},
 		{name: "OCRNL comes before ONOCR", stty: "ocrnl onocr", in: "«write \r\n»", screen: "\n\r\n"},
 		{name: "ONOEOT needs OPOST", stty: "onoeot -opost", in: "«write \x04»", screen: "\x04"},
 		{name: "a flush of output restarts it", stty: "-ixany", in: "\x13«write a»\x0f\x0f«write b»", screen: "^Ob"},
+		{name: "turning IXON off does not", stty: "-ixany", in: "\x13«write a»«stty -ixon»"},
+		{name: "a flush ends a run of erased keys", stty: "-echoe echoprt", in: "ab\x7f\x03c", screen: "ab\\b^Cc", signals: "INT"},
+		{name: "FLUSHO hides the bell", stty: "-echo", in: xs(1024) + "\x0fxx", screen: "\r\n\a"},
 		{name: "ALTWERASE takes a run of punctuation", stty: "-echo altwerase", in: "a.-b\x17\n", reads: []string{"a\n"}},
 		{name: "and stops at a blank", stty: "-echo altwerase", in: "a b\x17\n", reads: []string{"a \n"}},
 	}

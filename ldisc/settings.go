@@ -40,7 +40,7 @@ func (d *Discipline) SetAttr(a termios.Termios) {
 	} else if (old.Lflag^d.acting.Lflag)&(termios.ICANON|termios.EXTPROC) != 0 {
 		d.switchMode()
 	}
-	if old.Iflag&termios.IXON != 0 && !d.iflag(termios.IXON) {
+	if old.Iflag&termios.IXON != 0 && !d.iflag(termios.IXON) && !d.dialect.StopOutlastsIXON {
 		d.resume()
 	}
 	d.throttle()

@@ -153,7 +153,7 @@ func (d *Discipline) queueFull(n int) bool {
 func (d *Discipline) overflow(queued, n int) bool {
 	if bell := d.iflag(termios.IMAXBEL); bell || d.dialect.Overflow == OverflowRefuse {
 		d.dropped.Input += uint64(n)
-		if bell {
+		if bell && (!d.dialect.QuotingFirst || !d.lflag(termios.FLUSHO)) { // see show
 			d.echo(opOutput, '\a')
 		}
 		return false

@@ -46,6 +46,9 @@ func (d *Discipline) write(p []byte, modes termios.OutputFlag) int {
 	switch {
 	case modes&termios.OPOST == 0:
 		d.out.Append(fits)
+		if d.dialect.ByteColumns && !d.plan.wide {
+			d.column = (d.column + n) % (1 << 30) // nothing here resets it, and an int may have 32 bits
+		}
 	case d.plan.plainOnly || d.plan.caseOut || modes&termios.OLCUC != 0 || d.dialect.SgttyModes:
 		n = d.writeBytes(fits, modes, false)
 	case modes&(termios.OCRNL|termios.ONOCR|termios.ONOEOT|delayModes) != 0 || d.dialect.DropEOT:
