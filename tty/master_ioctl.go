@@ -131,25 +131,17 @@ func (m *Master) OpenPeer(flags OpenFlag) (*File, error) {
 	return m.f.t.Open(m.f.proc, flags)
 }
 
-// Linux's generic open flags, which are TIOCGPTPEER's argument.
-const (
-	linuxAccessMode  = 0o3
-	linuxNoCTTY      = 0o400
-	linuxNonBlock    = 0o4000
-	linuxCloseOnExec = 0o2000000
-)
-
 func (m *Master) openPeerWithBits(bits int32) (*File, error) {
-	flags := [...]OpenFlag{ReadOnly, WriteOnly, 0, ReadOnly | WriteOnly}[bits&linuxAccessMode]
-	if bits&linuxNoCTTY != 0 {
+	flags := [...]OpenFlag{ReadOnly, WriteOnly, 0, ReadOnly | WriteOnly}[bits&ioctl.PeerAccessMode]
+	if bits&ioctl.PeerNoCTTY != 0 {
 		flags |= NoCTTY
 	}
-	if bits&linuxNonBlock != 0 {
+	if bits&ioctl.PeerNonBlock != 0 {
 		flags |= NonBlock
 	}
 	f, err := m.OpenPeer(flags)
 	if err == nil {
-		f.cloexec = bits&linuxCloseOnExec != 0 // nobody else has f yet
+		f.cloexec = bits&ioctl.PeerCloseOnExec != 0 // nobody else has f yet
 	}
 	return f, err
 }

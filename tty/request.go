@@ -8,24 +8,12 @@ import (
 	"github.com/softty/softty/internal/base/device"
 	"github.com/softty/softty/jobctl"
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/tty/internal/ioctl"
 	"github.com/softty/softty/tty/internal/wait"
 )
 
-// fallbackABIs say how to treat a typed call whose request the terminal's own
-// system lacks.
-var fallbackABIs = []*termios.ABI{termios.LinuxABI(), termios.IllumosABI(), termios.HPUX11ABI()}
-
 // abiFor returns the system whose rules r follows in d.
-func (d *Dialect) abiFor(r termios.Request) *termios.ABI {
-	if _, ok := d.ABI.Info(r); !ok {
-		for _, abi := range fallbackABIs {
-			if _, ok := abi.Info(r); ok {
-				return abi
-			}
-		}
-	}
-	return d.ABI
-}
+func (d *Dialect) abiFor(r termios.Request) *termios.ABI { return ioctl.RulesFor(d.ABI, r) }
 
 func (d *Dialect) requestInfo(r termios.Request) termios.RequestInfo {
 	info, _ := d.abiFor(r).Info(r)

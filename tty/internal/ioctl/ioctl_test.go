@@ -76,3 +76,9 @@ func TestAFailedRequestLeavesItsArgumentAlone(t *testing.T) {
 	require.NoError(t, ioctl.Get(new(file), termios.FIONREAD, arg))
 	assert.Equal(t, []byte{0, 0, 1, 2}, arg.Bytes)
 }
+
+func TestACallThatASystemLacksBorrowsTheRulesOfAnother(t *testing.T) {
+	v7 := termios.V7ABI()
+	assert.Same(t, v7, ioctl.RulesFor(v7, termios.TIOCGETP))
+	assert.Equal(t, termios.LinuxABI(), ioctl.RulesFor(v7, termios.TCGETS))
+}

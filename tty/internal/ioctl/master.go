@@ -7,6 +7,14 @@ import (
 	"github.com/softty/softty/termios"
 )
 
+// The bits of TIOCGPTPEER's argument, which are Linux's generic open flags.
+const (
+	PeerAccessMode  = 0o3
+	PeerNoCTTY      = 0o400
+	PeerNonBlock    = 0o4000
+	PeerCloseOnExec = 0o2000000
+)
+
 // PrecedesSlave reports whether every master takes r before its slave has been opened.
 func PrecedesSlave(r termios.Request) bool {
 	switch r {
