@@ -1,5 +1,5 @@
-// Package status prints the line that the STATUS key asks for. The text is the host's, and
-// is never fetched under the terminal's lock.
+// Package status prints the line that the STATUS key asks for. It never makes up a text of
+// its own, asks for the host's under the terminal's lock, or waits for room to print it.
 package status
 
 import (
@@ -26,6 +26,7 @@ func New(host device.Host, output Output, text func() string) *Printer {
 	return &Printer{host: host, output: output, text: text}
 }
 
+// Hear has the line printed once the lock is released, if n asks for it.
 func (p *Printer) Hear(n device.Notice) {
 	if n.Kind == device.StatusWanted && !p.due {
 		p.due = true
