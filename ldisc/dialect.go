@@ -63,7 +63,8 @@ type Dialect struct {
 	// QuotingFirst takes keys in BSD's order: LNEXT and DISCARD in any mode, then
 	// the signal keys, then START and STOP, and then the editing keys, of which
 	// STATUS is one. IXANY acts last, with or without IXON. A quoted byte stays
-	// quoted while it is queued, and ECHONL works in any mode.
+	// quoted while it is queued, and ECHONL works in any mode. FLUSHO hides echo too,
+	// and a flush of input forgets a pending LNEXT.
 	//
 	// Rubout must be [RuboutReprint], and neither HoldEcho nor [OverflowReplace]
 	// may be set. BackslashQuotes, LiteralNext and Reprocess have no effect, and

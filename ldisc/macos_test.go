@@ -22,6 +22,16 @@ func newMac(t *testing.T, stty string) *manualTerm {
 
 func xs(n int) string { return strings.Repeat("x", n) }
 
+func TestMacOSFirstSettings(t *testing.T) {
+	a := newMac(t, "").Attr()
+	assert.Equal(t, termios.BRKINT|termios.ICRNL|termios.IMAXBEL|termios.IXON|termios.IXANY, a.Iflag)
+	assert.Equal(t, termios.OPOST|termios.ONLCR, a.Oflag)
+	assert.Equal(t, termios.ICANON|termios.ISIG|termios.IEXTEN|termios.ECHO|termios.ECHOE|termios.ECHOKE|termios.ECHOCTL, a.Lflag)
+	assert.Equal(t, termios.CREAD|termios.CS8|termios.HUPCL, a.Cflag)
+	assert.EqualValues(t, 9600, a.Ospeed)
+	assert.Equal(t, []termios.Char{0x19, 0x14, 0x0f}, []termios.Char{a.Cc[termios.VDSUSP], a.Cc[termios.VSTATUS], a.Cc[termios.VDISCARD]})
+}
+
 func TestMacOSRules(t *testing.T) {
 	cases := []manualCase{
 		{name: "a delimiter that is set later ends a finished line", in: "a;b\n«stty eol ;»", screen: "a;b\r\n", reads: []string{"a;", "b\n"}},
@@ -44,6 +54,11 @@ func TestMacOSRules(t *testing.T) {
 
 		{name: "a mark ends no line", stty: "parmrk inpck", in: "«parity \n»\n", screen: "\r\n", reads: []string{"\xff\x00\n\n"}},
 		{name: "an unmarked fault is a typed NUL", stty: "-brkint", in: "«break»«framing a»\n", screen: "^@^@\r\n", reads: []string{"\x00\x00\n"}},
+		{name: "faults can be ignored", stty: "-echo ignbrk ignpar inpck", in: "«break»«parity a»«framing b»\n", reads: []string{"\n"}},
+		{name: "parity needs INPCK, and framing does not", stty: "-echo", in: "«parity a»«framing b»\n", reads: []string{"a\x00\n"}},
+		{name: "a mark comes before ISTRIP", stty: "-echo parmrk istrip", in: "«framing \xe1»\xe2\n", reads: []string{"\xff\x00\xe1b\n"}},
+		{name: "and before LNEXT", stty: "-echo parmrk", in: "\x16«framing a»\x7f\n", reads: []string{"\xff\x00a\x7f\n"}},
+		{name: "pending input comes before a fault", stty: "-icanon -echo parmrk", in: "a\x7f«stty icanon echo»«framing b»", screen: "a\b \b"},
 		{name: "a break flushes under NOFLSH", stty: "noflsh -echo", in: "a«break»\n", reads: []string{"\n"}, signals: "INT"},
 		{name: "0xff disables, and NUL does not", stty: "-echo erase ^@ kill 0xff", in: "ab\x00\xff\n", reads: []string{"a\xff\n"}},
 		{name: "there is no case mapping", stty: "iuclc olcuc xcase", in: "aB\n", screen: "aB\r\n", reads: []string{"aB\n"}},

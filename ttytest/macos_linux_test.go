@@ -38,6 +38,12 @@ func sendAsKeys(_ testing.TB, term *ttytest.Terminal, command string) {
 	term.Type(command + "\r")
 }
 
+func onLinuxAndMacOS(t *testing.T, send sender) {
+	for _, dialect := range []*tty.Dialect{tty.Linux(), tty.MacOS()} {
+		t.Run(dialect.Name, func(t *testing.T) { checkLongCommand(t, dialect, send) })
+	}
+}
+
 func sendInFile(t testing.TB, term *ttytest.Terminal, command string) {
 	path := filepath.Join(t.TempDir(), "command")
 	if err := os.WriteFile(path, []byte(command+"\n"), 0o600); err != nil {
@@ -46,11 +52,7 @@ func sendInFile(t testing.TB, term *ttytest.Terminal, command string) {
 	term.Type(". '" + path + "'\r")
 }
 
-func TestLongCommand(t *testing.T) {
-	for _, dialect := range []*tty.Dialect{tty.Linux(), tty.MacOS()} {
-		t.Run(dialect.Name, func(t *testing.T) { checkLongCommand(t, dialect, sendInFile) })
-	}
-}
+func TestLongCommand(t *testing.T) { onLinuxAndMacOS(t, sendInFile) }
 
 func TestLongCommandAsKeysFailsOnMacOS(t *testing.T) {
 	checkLongCommand(t, tty.Linux(), sendAsKeys)
@@ -62,5 +64,6 @@ func TestLongCommandAsKeysFailsOnMacOS(t *testing.T) {
 		})
 	})
 	require.Len(t, reports, 1)
-	assert.Contains(t, reports[0], "476 bytes refused: macOS's limit on a line is 1,024")
+	assert.Contains(t, reports[0], `ttytest: waited 100ms for "1487"`)
+	assert.Contains(t, reports[0], "input:     476 bytes refused: macOS's limit on a line is 1,024")
 }
