@@ -17,7 +17,8 @@ type Handler interface {
 	CSI(name []byte, params Params)
 	// String gets a control string. Its kind is the byte after the ESC, and its end BEL or ST.
 	String(kind byte, data []byte, end string)
-	// Discard stands for a sequence that was malformed, too long or broken off.
+	// Discard stands for a sequence that was malformed, too long or broken off. It also
+	// follows a control between sequences.
 	Discard()
 }
 
@@ -89,10 +90,11 @@ func (p *Parser) next(r rune, h Handler) {
 		p.inString(r, h)
 	case r < ' ':
 		h.Control(byte(r))
+		fallthrough
+	case r == del || r >= 0x80 && r < 0xa0: // in UTF-8, xterm has no C1 controls
 		if p.state == ground {
 			h.Discard()
 		}
-	case r == del || r >= 0x80 && r < 0xa0: // in UTF-8, xterm has no C1 controls
 	case r > 0xff:
 		p.discard(h)
 	case p.state == inEscape:

@@ -48,14 +48,10 @@ func TestRecordedText(t *testing.T) {
 	}
 }
 
-// ownAnswers are the deliberate differences: the terminal's name, and white on black.
-var ownAnswers = strings.NewReplacer(">41;379;0c", ">1;10;0c", "XTerm(379)", "softty",
-	"]10;rgb:0000/0000/0000", "]10;rgb:ffff/ffff/ffff", "]11;rgb:ffff/ffff/ffff", "]11;rgb:0000/0000/0000")
-
 func TestRecordedOutcomes(t *testing.T) {
 	for _, path := range []string{"testdata/found.jsonl", "testdata/programs.jsonl"} {
 		for _, c := range readLines[screenCase](t, path) {
-			c.Replies = ownAnswers.Replace(c.Replies)
+			c.outcome = c.withOwnAnswers()
 			assert.Equal(t, c.outcome, draw(c.Rows, c.Cols, c.Input), c.Name)
 			assert.Equal(t, c.outcome, draw(c.Rows, c.Cols, bytewise(c.Input)...), c.Name)
 		}

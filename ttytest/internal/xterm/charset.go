@@ -1,5 +1,7 @@
 package xterm
 
+import "strings"
+
 // charset replaces the printable ASCII characters from first on. The nil one is ASCII.
 type charset struct {
 	first rune
@@ -21,34 +23,65 @@ var (
 	}()
 )
 
+// decCharsets are by their names. xterm shows the nil ones as ASCII.
+var decCharsets = map[string]*charset{
+	"0": lineDrawing, "A": latin1, "<": supplemental, "%5": supplemental, ">": technical,
+	"B": nil, "1": nil, "2": nil, "%0": nil, "%2": nil, "%3": nil, "%=": nil,
+}
+
+// nationalCharsets replace a dozen signs with a language's letters, in mode 42 alone.
+var nationalCharsets = func() map[string]*charset {
+	const signs = "#@[\\]^_`{|}~"
+	sets := map[string]*charset{}
+	for names, letters := range map[string]string{
+		"A": "£@[\\]^_`{|}~", "C 5": "#@ÄÖÅÜ_éäöåü", "4": "£¾ĳ½|^_`¨ƒ¼´", "R f": "£à°ç§^_`éùè¨",
+		"Q 9": "#àâçêî_ôéùèû", "K": "#§ÄÖÜ^_`äöüß", "Y": "£§°çé^_ùàòèì", "` E 6": "#ÄÆØÅÜ_äæøåü",
+		"Z": "£§¡Ñ¿^_`°ñç~", "H 7": "#ÉÄÖÅÜ_éäöåü", "=": "ùàéçêîèôäöüû", "%6": "#@ÃÇÕ^_`ãçõ~",
+	} {
+		set := &charset{first: ' '}
+		for r := ' '; r <= '~'; r++ {
+			set.runes = append(set.runes, r)
+		}
+		for i, letter := range []rune(letters) {
+			set.runes[signs[i]-' '] = letter
+		}
+		for name := range strings.FieldsSeq(names) {
+			sets[name] = set
+		}
+	}
+	return sets
+}()
+
+// loadedCharset is a set, and the name that the program called it by.
+type loadedCharset struct {
+	*charset
+	name string
+}
+
 // charsets are the four that a program can load, G0 to G3, and which is in use.
 type charsets struct {
-	loaded [4]*charset
+	loaded [4]loadedCharset
 	inUse  int
 	once   int // the one for the next character alone, or 0
 }
 
 // load takes an escape sequence such as "(0".
-func (c *charsets) load(name []byte) {
-	if name[0] > '+' { // a set of 96 characters
-		if string(name[1:]) == "A" {
-			c.loaded[name[0]-','] = latin1
+func (c *charsets) load(sequence []byte, national bool) {
+	name := string(sequence[1:])
+	if sequence[0] > '+' { // a set of 96 characters
+		if name == "A" {
+			c.loaded[sequence[0]-','] = loadedCharset{latin1, name}
 		}
 		return
 	}
-	set := &c.loaded[name[0]-'(']
-	switch string(name[1:]) {
-	case "0":
-		*set = lineDrawing
-	case "A":
-		*set = latin1
-	case "<", "%5":
-		*set = supplemental
-	case ">":
-		*set = technical
-	case "B", "1", "2", // and the national sets, which xterm shows as ASCII
-		"4", "5", "6", "7", "9", "=", "`", "f", "C", "E", "H", "K", "Q", "R", "Y", "Z", "%0", "%2", "%3", "%6", "%=":
-		*set = nil
+	set, known := decCharsets[name]
+	if n := nationalCharsets[name]; n != nil && national {
+		set, known = n, true
+	} else if n != nil && !known {
+		name, known = "B", true
+	}
+	if known {
+		c.loaded[sequence[0]-'('] = loadedCharset{set, name}
 	}
 }
 
@@ -60,8 +93,6 @@ func (c *charsets) next(r rune) rune {
 	}
 	return set.translate(r)
 }
-
-func (c *charsets) translate(r rune) rune { return c.loaded[c.inUse].translate(r) }
 
 func (s *charset) translate(r rune) rune {
 	if s == nil || r < s.first || int(r-s.first) >= len(s.runes) {

@@ -75,7 +75,7 @@ func (t *Terminal) reach() area {
 
 func (t *Terminal) up(n int)      { t.moveTo(max(t.row-n, t.reach().top), t.col) }
 func (t *Terminal) down(n int)    { t.moveTo(min(t.row+n, t.reach().bottom), t.col) }
-func (t *Terminal) forward(n int) { t.moveTo(t.row, min(t.col+n, t.reach().right)) }
+func (t *Terminal) forward(n int) { t.moveTo(t.row, min(t.col+n, t.reach().right, t.lastCol())) }
 
 func (t *Terminal) back(n int) {
 	left := t.reach().left

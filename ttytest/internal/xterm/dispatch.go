@@ -83,6 +83,16 @@ func (h *handler) Escape(name []byte) {
 		t.answer("c", nil)
 	case "c":
 		t.reset()
+	case "l": // HP's memory lock
+		if t.row < t.margins.bottom {
+			t.margins.top = t.row
+		}
+	case "m":
+		t.margins.top = 0
+	case " F", " G": // S7C1T, S8C1T
+		if t.level > vt100 {
+			t.eightBit = name[1] == 'G'
+		}
 	case "n", "o": // LS2, LS3
 		t.charsets.inUse = 2 + int(name[0]-'n')
 	case "#3", "#4", "#5", "#6": // DECDHL, DECSWL, DECDWL
@@ -91,7 +101,7 @@ func (h *handler) Escape(name []byte) {
 		t.alignmentTest()
 	default:
 		if name[0] >= '(' && name[0] <= '/' && name[0] != ',' {
-			t.charsets.load(name)
+			t.charsets.load(name, t.is(nationalSets))
 		}
 	}
 }
@@ -101,7 +111,7 @@ func (h *handler) CSI(name []byte, p escape.Params) {
 	switch {
 	case string(name) == "m":
 		t.pen.apply(p)
-	case p.HasSub():
+	case p.HasSub(), t.level < vt420 && t.level < neededLevels[string(name)]:
 	case string(name) == "b":
 		t.repeat(t.last.r, p.Or(0, 1))
 	case t.move(name, p), t.edit(name, p), t.configure(name, p):
@@ -191,7 +201,7 @@ func (t *Terminal) edit(name []byte, p escape.Params) bool {
 	case "$x":
 		t.fillWithCharacter(p)
 	case "$z": // DECERA
-		t.fillRectangle(t.rectangle(p, 0), Cell{Style: t.pen, text: " "})
+		t.fillRectangle(t.rectangle(p, 0), " ")
 	case "${":
 		t.eraseUnprotected(t.rectangle(p, 0))
 	default:
@@ -230,6 +240,10 @@ func (t *Terminal) configure(name []byte, p escape.Params) bool {
 		} else {
 			t.saveCursor()
 		}
+	case "$|":
+		t.setColumns(p.Or(0, 80))
+	case "\"p":
+		t.setLevel(p)
 	case "!p":
 		t.softReset()
 	case "\"q": // DECSCA
@@ -256,8 +270,9 @@ func (t *Terminal) configure(name []byte, p escape.Params) bool {
 }
 
 func (t *Terminal) setDoubled(on bool) {
-	if !t.is(sideMargins) {
-		t.lines[t.row].doubled = on
-		t.col = min(t.col, t.lastCol())
+	if l := &t.lines[t.row]; !t.is(sideMargins) && l.doubled != on {
+		if l.doubled = on; on {
+			t.col = min(t.col, t.cols/2)
+		}
 	}
 }

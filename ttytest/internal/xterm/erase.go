@@ -29,12 +29,14 @@ func (l line) hasProtected() bool {
 // erase blanks the columns from left to right.
 func (t *Terminal) erase(row, left, right int, selective bool) {
 	l := &t.lines[row]
-	if t.leaveText(); !t.spares(selective) {
+	if !t.spares(selective) {
+		t.leaveText()
 		l.fill(left, right, t.blank())
 		return
 	}
 	for x := left; x <= right; x++ {
 		if l.cells[x].Attr&protected == 0 {
+			t.leaveText()
 			l.fill(x, x, t.blank())
 		}
 	}
@@ -61,6 +63,7 @@ func (t *Terminal) eraseInLine(part int, selective bool) {
 	switch part {
 	case fromCursor:
 		t.erase(t.row, t.col, t.cols-1, selective)
+		t.leaveText()
 	case toCursor:
 		t.erase(t.row, 0, t.col, selective)
 	case everything:
@@ -89,7 +92,7 @@ func (t *Terminal) eraseInDisplay(part int, selective bool) {
 // alignmentTest is DECALN, which fills the screen with E.
 func (t *Terminal) alignmentTest() {
 	t.modes &^= origin
-	t.margins, t.pen.Attr = t.whole(), 0
+	t.margins, t.pen.Attr = t.whole(), t.pen.Attr&protected
 	t.moveTo(0, 0)
 	for y := range t.lines {
 		t.lines[y].fill(0, t.cols-1, Cell{text: "E"})

@@ -27,8 +27,12 @@ const (
 	bracketedPaste
 	synchronized
 	graphemes
+	tabWraps
+	nationalSets
+	noAltScreen
 
-	initialModes = ansiMode | autoWrap | showCursor
+	survivesReset = tabWraps | noAltScreen
+	initialModes  = ansiMode | autoWrap | showCursor
 )
 
 // The modes by their numbers in SM and in DECSET.
@@ -36,14 +40,55 @@ var (
 	ansiModes    = map[int]modeSet{4: insert, 20: newline}
 	privateModes = map[int]modeSet{
 		1: cursorKeys, 2: ansiMode, 3: wide132, 4: smoothScroll, 5: reverseVideo, 6: origin, 7: autoWrap, 12: blinkCursor,
-		25: showCursor, 40: allow132, 45: reverseWrap, 66: keypad, 67: backspaceIsBS, 69: sideMargins,
+		25: showCursor, 40: allow132, 41: tabWraps, 42: nationalSets, 45: reverseWrap, 66: keypad, 67: backspaceIsBS, 69: sideMargins,
 		1004: focusEvents, 1007: wheelAsArrows, 2004: bracketedPaste, 2026: synchronized, 2027: graphemes,
 	}
 )
 
+// idleModes are private modes that a program can set and ask for, but that change nothing here.
+// Each has its first value.
+var idleModes = map[int]bool{
+	18: false, 19: false, 30: false, 35: true, 44: false, 1010: true, 1011: false, 1034: true, 1035: true, 1036: true, 1037: false,
+	1039: false, 1040: true, 1041: false, 1042: false, 1043: false, 1044: false, 1050: false, 1051: false, 1060: false, 1061: false,
+	2001: false, 2002: false, 2003: false, 2005: false, 2006: false,
+}
+
+// modeStatus is DECRPM's answer.
+type modeStatus int
+
+const (
+	unknownMode modeStatus = iota
+	modeOn
+	modeOff
+	alwaysOn
+	alwaysOff
+)
+
+// The answers for the modes that stay as they are.
+var (
+	fixedANSIModes = map[int]modeStatus{
+		1: alwaysOff, 2: modeOff, 3: modeOff, 5: alwaysOff, 7: alwaysOff, 10: alwaysOff, 11: alwaysOff, 12: modeOn,
+		13: alwaysOff, 14: alwaysOff, 15: alwaysOff, 16: alwaysOff, 17: alwaysOff, 18: alwaysOff, 19: alwaysOff,
+	}
+	fixedPrivateModes = map[int]modeStatus{
+		8: alwaysOff, 13: modeOff, 14: alwaysOn, 38: modeOff, 46: alwaysOff, 80: modeOff, 1001: modeOff, 8452: modeOff,
+	}
+)
+
+func statusOf(on, known bool) modeStatus {
+	switch {
+	case !known:
+		return unknownMode
+	case on:
+		return modeOn
+	}
+	return modeOff
+}
+
 // The private modes that are more than a switch.
 const (
 	altScreen         = 47
+	allowAltScreen    = 1046
 	altScreenClearing = 1047
 	savingCursor      = 1048
 	altScreenSaving   = 1049
@@ -58,9 +103,18 @@ func (s *modeSet) set(m modeSet, on bool) {
 }
 
 func (t *Terminal) setPrivateMode(n int, on bool) {
+	if _, idle := idleModes[n]; idle {
+		t.idleModes[n] = on
+	}
 	switch n {
+	case allowAltScreen:
+		if t.modes.set(noAltScreen, !on); !on {
+			t.show(t.main)
+		}
 	case altScreen, altScreenClearing, savingCursor, altScreenSaving:
-		t.switchScreen(n, on)
+		if !t.is(noAltScreen) {
+			t.switchScreen(n, on)
+		}
 	default:
 		t.mouse.set(n, on)
 		t.setMode(privateModes[n], on)
@@ -68,7 +122,7 @@ func (t *Terminal) setPrivateMode(n int, on bool) {
 }
 
 func (t *Terminal) setMode(m modeSet, on bool) {
-	if m == wide132 && (!t.is(allow132) || t.rows*132 > MaxCells) {
+	if m == wide132 && !t.is(allow132) || m == sideMargins && t.level < vt420 {
 		return
 	}
 	if m == synchronized && on && !t.is(m) {
@@ -77,9 +131,9 @@ func (t *Terminal) setMode(m modeSet, on bool) {
 	t.modes.set(m, on)
 	switch {
 	case m == ansiMode:
-		t.parser.VT52, t.charsets = !on, charsets{}
+		t.setVT52(!on)
 	case m == wide132:
-		t.Resize(t.rows, map[bool]int{false: 80, true: 132}[on])
+		t.setColumns(map[bool]int{false: 80, true: 132}[on])
 		t.margins = t.whole()
 		t.moveTo(0, 0)
 		t.clearPage()
@@ -91,6 +145,14 @@ func (t *Terminal) setMode(m modeSet, on bool) {
 		}
 	case m == sideMargins:
 		t.margins.left, t.margins.right = 0, t.cols-1
+	}
+}
+
+// setColumns is DECSCPP.
+func (t *Terminal) setColumns(n int) {
+	if (n == 80 || n == 132) && t.rows*n <= MaxCells {
+		t.modes.set(wide132, n == 132)
+		t.Resize(t.rows, n)
 	}
 }
 
@@ -147,12 +209,20 @@ func (t *Terminal) restoreModes(p escape.Params) {
 
 func (t *Terminal) privateMode(n int) (on, known bool) {
 	switch m := privateModes[n]; {
+	case m == sideMargins:
+		return t.is(m), t.level == vt420
 	case m != 0:
 		return t.is(m), true
 	case n == altScreen || n == altScreenClearing || n == altScreenSaving:
 		return t.page == t.alt, true
 	case n == savingCursor:
 		return true, true
+	case n == allowAltScreen:
+		return t.is(noAltScreen), true // xterm tells it the wrong way round
+	}
+	if first, idle := idleModes[n]; idle {
+		on, changed := t.idleModes[n]
+		return on || first && !changed, true
 	}
 	return t.mouse.get(n)
 }

@@ -22,7 +22,20 @@ type outcome struct {
 	Styles []string `json:"styles,omitempty"`
 }
 
-const askCursor = "\x1b[6n"
+const (
+	askCursor = "\x1b[6n"
+	// settle ends any sequence that is open, and the VT52's mode.
+	settle = "\x18\x1b<"
+)
+
+// ownAnswers are the deliberate differences: the terminal's name, and white on black.
+var ownAnswers = strings.NewReplacer("?64;1;2;6;9;15;16;17;18;21;22;28c", "?62;22c", ">41;379;0c", ">1;10;0c", "XTerm(379)", "softty",
+	"]10;rgb:0000/0000/0000", "]10;rgb:ffff/ffff/ffff", "]11;rgb:ffff/ffff/ffff", "]11;rgb:0000/0000/0000")
+
+func (o outcome) withOwnAnswers() outcome {
+	o.Replies = ownAnswers.Replace(o.Replies)
+	return o
+}
 
 // rightHalf is what xterm prints for the second cell of a wide character.
 const rightHalf = "\uffff"
@@ -78,10 +91,10 @@ func draw(rows, cols int, pieces ...string) (o outcome) {
 	for _, piece := range pieces {
 		t.Draw([]byte(piece))
 	}
-	t.Draw([]byte("\x18" + askCursor))
+	t.Draw([]byte(settle + askCursor))
 	t.EndUpdate()
 	for _, cells := range t.Picture().Rows {
-		o.addRow(textOf(cells), cells)
+		o.addRow(textOf(cells), cells[:min(cols, len(cells))])
 	}
 	o.Replies = string(t.Replies)
 	return o

@@ -11,6 +11,7 @@ type printed struct {
 	row, col, width int  // width is 0 once the cursor has been moved
 	r               rune // 0 once anything but text has come
 	start           int  // the column where the text on this row began
+	lastCol         int  // where the text wraps; after a doubled row, xterm keeps to its width for one more
 }
 
 func textOf(r rune) string {
@@ -36,7 +37,9 @@ func (t *Terminal) print(r rune) {
 	case width > 0:
 		t.place(textOf(t.charsets.next(r)), width)
 		t.last.r = r
-	case !isFormat(r):
+	case isFormat(r):
+		t.last.r = 0
+	default:
 		t.addMark(r)
 	}
 }
@@ -49,10 +52,16 @@ func (t *Terminal) lastCol() int {
 	return t.cols - 1
 }
 
-func (t *Terminal) rightEdge() int { return min(t.reach().right, t.lastCol()) }
+func (t *Terminal) rightEdge() int { return min(t.reach().right, t.last.lastCol) }
 
 // place writes a character at the cursor, and moves on.
 func (t *Terminal) place(text string, width int) {
+	if t.last.r == 0 || t.wrapPending {
+		t.last.lastCol = t.lastCol()
+	}
+	if t.col > t.last.lastCol && !t.wrapPending { // the row is doubled, and the cursor beyond its end
+		return
+	}
 	if t.is(autoWrap) && (t.wrapPending || t.col+width-1 > t.rightEdge()) {
 		t.index()
 		t.col, t.last.r = t.margins.left, 0
@@ -61,7 +70,8 @@ func (t *Terminal) place(text string, width int) {
 		t.last.start = t.col
 	}
 	t.wrapPending = false
-	edge := t.rightEdge()
+	right := t.reach().right
+	edge := min(right, t.last.lastCol)
 	if t.col+width-1 > edge {
 		// With no room, a wide character replaces a wide one just before it, or else is lost.
 		if t.last.r != 0 && t.last.width == width {
@@ -74,7 +84,7 @@ func (t *Terminal) place(text string, width int) {
 	}
 	t.put(t.col, text, width)
 	if t.col += width; t.col > edge {
-		t.col, t.wrapPending = edge, true
+		t.col, t.wrapPending = min(t.col, right, t.lastCol()), true
 	}
 }
 
@@ -127,10 +137,9 @@ func (t *Terminal) repeat(r rune, n int) {
 	}
 	// Once the screen is full of it, whole rows more change nothing.
 	full := min(n, 2*t.rows*t.cols)
-	for range full {
-		t.print(r)
-	}
-	for range (n - full) % max((t.rightEdge()-t.margins.left+1)/runeWidth(r), 1) {
+	width := t.reach().right + 1 - t.margins.left
+	for range full + (n-full)%max(width/runeWidth(r), 1) {
+		t.last.lastCol = t.lastCol()
 		t.print(r)
 	}
 }

@@ -19,11 +19,13 @@ func (c randomCase) input() string { return strings.Join(c.pieces, "") }
 //
 //	N is a count, R a row and C a column, each sometimes 0, too large or left out;
 //	A is a rectangle, and Q is h or l;
+//	a Greek letter is any one of its alternatives;
 //	a backquote takes the next character as it is, and ␣ is a space.
 var families = map[string]string{
 	"controls": "\r \n \r\n \b \t \v \f \a \x00 \x7f \x1bD \x1bE \x1bM «20Q",
 	"moves":    "«N`A «NB «N`C «ND «NE «NF «CG «R;CH «R;Cf «H «C`` «Na «Rd «Ne «R;99H",
 	"edits":    "«N@ «NP «NX «NL «NM «NS «NT «N^ «J «1J «2J «3J «K «1K «2K «4Q «4h «Nb x«Nb 漢«Nb x«999b",
+	"crowded":  "漢 字é 漢字漢 «N@ «NP «NX «4Q «?7Q «R;CH «R;99H \b «1K «m",
 	"wide":     "漢 字 漢字 a漢 😀 Ｗ 漢字漢字漢 é ─",
 	"marks":    "e\u0301 q\u0323 «?7h漢\u0301 \u200b \ufeff a\u0308\u0302\u0303\u0304 e«m\u0301 «?7h漢«1m\u0308 \rqq\b\u0301 q«?25l\u0301",
 	"regions":  "«R;Rr «R;Rr «r «?6Q «?6h",
@@ -45,11 +47,28 @@ var families = map[string]string{
 	"strings": "\x1b]0;t\a \x1b]2;漢\n✓\x1b\\ \x1b]8;;http://a\x1b\\ \x1b]8;;\a \x1bPzz\a\x1b\\ \x1b_a\rb\x1b\\ \x1b^a\x1b\\ \x1bXa\x1b\\ " +
 		"\x1b]0;t\x18 \x1b]0;t«`C \x1bPzz\x1a \x1b]777;x\a",
 	"bad UTF-8": "\xff \x80 \xe6\xbc. \xe6. \xf0\x9f. \xed\xa0\x80 \xc3\r \u0085. \u009b. \ufffd",
+	"any CSI":   "«Nφ «Nφ «N;Nφ «?Nφ «>Nφ «=Nφ «<Nφ «Nιφ «Nιφ «?Nιφ «R;C;R;Cιφ",
+	"any ESC":   "\x1bε \x1bε \x1b$ε \x1b(ε \x1b)ε \x1b+ε \x1b(ιε \x0e \x0f é£ #@[\\]^``{|}~ κ",
+	"any mode":  "«?μQ «?μQ «?μQ «?μ;μQ «?μs«?μQ «?μ$p «4Q «20Q «1N$p «1$p «3$p «4$p «20$p \t \b",
+	"levels":    "«61\"p «62;1\"p «63;1\"p «64;1\"p «64\"p «65;1\"p «60\"p «62\"p\x1b␣F «63;1\"p\x1b␣G «=c",
+	"national":  "«?42h\x1b(ν#@[\\]^_``{|}~\x1b(B«?42l \x1b(ν #@[\\]^``{|}~",
+	"reports":   "«1$w «2$w «1;1;1;2;1;2*y «2;1;2;1;2;1*y «?δn \x1bP2$t3/5\x1b\\ \x1bP1$t2;3;1;E;@;@;0;2;O;BBBB\x1b\\ \x1bl \x1bm",
 	"queries":   "«6n «?6n «5n \x1bP$qm\x1b\\ \x1bP$qr\x1b\\ \x1bP$qs\x1b\\ \x1bP$q\"q\x1b\\ «?6$p «?7$p «4$p «?1049$p «?69$p «?25$p «?45$p",
 }
 
+// alternatives leave out what would start a printer, a string or another window.
+var alternatives = map[rune][]string{
+	'φ': strings.Split("@ABCDEFGHIJKLMNOPQRSTUVWXYZ[\\]^_`abcdefghjklmnopqrsuvwxz{}~", ""),
+	'ε': strings.Split("0123456789:;<=>?ABCDEFGHIJKLMNOQRSTUVWYZ\\`abcdefghijklmnopqrstuvwxyz{", ""),
+	'ν': strings.Fields("A B C 4 5 6 7 9 R f Q K Y ` E Z H = %6"),
+	'δ': strings.Fields("6 15 25 26 53 55 56 62 63;1 75 85"),
+	'ι': strings.Split(" !\"#$%&()*+,-./", ""),
+	'κ': strings.Split("\x01\x02\x03\x04\x05\x06\x10\x11\x12\x13\x14\x15\x16\x17\x19\x1c\x1d\x1e\x1f", ""),
+	'μ': strings.Fields("1 4 5 6 7 8 9 12 25 41 45 47 66 69 95 1000 1002 1003 1004 1005 1006 1007 1015 1016 1046 1047 1048 1049 2004 9999"),
+}
+
 // narrowFamilies get no wide characters or marks, since xterm leaves parts of them behind.
-var narrowFamilies = []string{"columns", "concealed", "guards", "rectangles"}
+var narrowFamilies = []string{"columns", "concealed", "guards"}
 
 // newRandomCase mixes text with a few families, so that their members meet often.
 func newRandomCase(random *rand.Rand, rows, cols int, names []string) randomCase {
@@ -109,5 +128,12 @@ func (c randomCase) expand(random *rand.Rand, template string) string {
 			b.WriteByte(template[i])
 		}
 	}
-	return b.String()
+	var text string
+	for piece := range strings.SplitSeq(b.String(), "") {
+		if from := alternatives[[]rune(piece)[0]]; from != nil {
+			piece = from[random.IntN(len(from))]
+		}
+		text += piece
+	}
+	return text
 }

@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
@@ -35,6 +36,7 @@ var (
 type realXterm struct {
 	t          *testing.T
 	rows, cols int
+	jumpScroll bool
 	tty        *os.File
 	answers    *bufio.Reader
 	printer    string
@@ -44,7 +46,7 @@ type realXterm struct {
 func startXterm(t *testing.T, rows, cols int, jumpScroll bool) *realXterm {
 	master, slave, err := pty.Open()
 	require.NoError(t, err)
-	x := &realXterm{t: t, rows: rows, cols: cols, tty: slave, answers: bufio.NewReader(slave), printer: filepath.Join(t.TempDir(), "printer")}
+	x := &realXterm{t: t, rows: rows, cols: cols, jumpScroll: jumpScroll, tty: slave, answers: bufio.NewReader(slave), printer: filepath.Join(t.TempDir(), "printer")}
 	require.NoError(t, syscall.Mkfifo(x.printer, 0o600))
 	cmd := exec.Command(testenv.Program(t, "xterm"), "-u8", "-geometry", fmt.Sprintf("%dx%d", cols, rows), "-Sxx/3")
 	for _, resource := range []string{
@@ -68,33 +70,43 @@ func startXterm(t *testing.T, rows, cols int, jumpScroll bool) *realXterm {
 // ask returns the answers to output. A query that no case has marks their end.
 func (x *realXterm) ask(output string) (answers string) {
 	defer time.AfterFunc(20*time.Second, func() { _ = x.process.Kill() }).Stop() // which ends the read
-	_, err := x.tty.WriteString(output + "\x18\x1b[?85n")
-	for done := false; err == nil && !done; answers, done = strings.CutSuffix(answers, "\x1b[?83n") {
+	_, err := x.tty.WriteString(output + "\x1b]4;254;?\a")
+	for err == nil && !lastAnswer.MatchString(answers) {
 		var more string
-		more, err = x.answers.ReadString('n')
+		more, err = x.answers.ReadString('\a')
 		answers += more
 	}
 	require.NoError(x.t, err, "after %q", output)
-	return answers
+	return lastAnswer.ReplaceAllString(answers, "")
 }
 
+var lastAnswer = regexp.MustCompile("(\x1b]|.)4;254;rgb:.{14}\a$")
+
+// newest makes xterm answer every query again. It resets all but the screen.
+const newest = "\x1b[64;1\"p"
+
 // fresh also clears what a reset alone leaves to the next case.
-var fresh = "\x1b[?1049h\x1bc\x1b[?47h\x1b[2J\x1b7\x1b[?47l\x1b[?6;7s\x1b[*x" + strings.Repeat("\x1b[#}", 10) + "\x1bc"
+var fresh = newest + "\x1b[?41l\x1b[?6;7s\x1b[12h\x1bc\x1b[?1046h\x1b[?1049h\x1bc\x1b[?47h\x1b[2J\x1b7\x1b[?47l\x1b[*x" + strings.Repeat("\x1b[#}", 10) + "\x1bc"
 
 func (x *realXterm) draw(input string) (o outcome) {
-	o.Replies = x.ask(fresh + input)
+	o.Replies = x.ask(fresh + input + settle)
 	_, err := x.tty.WriteString("\x1b[?19h\x1b[0i")
 	require.NoError(x.t, err)
 	printed, err := os.ReadFile(x.printer)
 	require.NoError(x.t, err)
 	rows := strings.Split(string(printed), "\n")
 	o.Replies += x.ask(askCursor)
+	x.ask(newest)
 	for row := 1; row <= x.rows; row++ {
 		queries := "\x1b[?6l"
 		for col := 1; col <= x.cols; col++ {
 			queries += fmt.Sprintf("\x1b[%d;%d;%[1]d;%[2]d#|", row, col)
 		}
 		o.addRow(rows[row-1], stylesOf(x.ask(queries), x.cols))
+	}
+	if x.ask("\x1b[H\x1b#5\x1b[999C"+askCursor) != fmt.Sprintf("\x1b[1;%dR", x.cols) { // the case has changed the width
+		require.NoError(x.t, x.process.Kill())
+		*x = *startXterm(x.t, x.rows, x.cols, x.jumpScroll)
 	}
 	return o
 }
@@ -143,7 +155,7 @@ func TestAgainstRealXterm(t *testing.T) {
 		case x[1].agrees(c):
 			prompt++
 		default:
-			if differing++; differing <= 12 {
+			if differing++; differing <= 16 {
 				c = c.shrunk(func(c randomCase) bool { return !x[0].agrees(c) && !x[1].agrees(c) })
 				t.Errorf("case %d: %dx%d %+q\nxterm %v\nours  %v", i, c.rows, c.cols, c.input(), x[1].draw(c.input()), draw(c.rows, c.cols, c.input()))
 			}
@@ -153,7 +165,7 @@ func TestAgainstRealXterm(t *testing.T) {
 }
 
 func (x *realXterm) agrees(c randomCase) bool {
-	return x.draw(c.input()).equal(draw(c.rows, c.cols, c.input()))
+	return x.draw(c.input()).withOwnAnswers().equal(draw(c.rows, c.cols, c.input()))
 }
 
 // shrunk leaves out pieces for as long as the case still fails.

@@ -7,11 +7,12 @@ import (
 )
 
 // rectangle reads the four numbers from i on. The result is empty if they are in the wrong order.
+// As in xterm, a first row or column that is left out counts origin mode's margin twice.
 func (t *Terminal) rectangle(p escape.Params, i int) area {
 	a := t.addressable()
 	r := area{
-		top: a.top + p.Or(i, 1) - 1, bottom: min(a.top+p.Or(i+2, t.rows)-1, a.bottom),
-		left: a.left + p.Or(i+1, 1) - 1, right: min(a.left+p.Or(i+3, t.cols)-1, a.right),
+		top: a.top + p.Or(i, a.top+1) - 1, bottom: min(a.top+p.Or(i+2, t.rows)-1, a.bottom),
+		left: a.left + p.Or(i+1, a.left+1) - 1, right: min(a.left+p.Or(i+3, t.cols)-1, a.right),
 	}
 	if r.top > r.bottom || r.left > r.right {
 		return area{bottom: -1, right: -1}
@@ -19,16 +20,26 @@ func (t *Terminal) rectangle(p escape.Params, i int) area {
 	return r
 }
 
-func (t *Terminal) fillRectangle(r area, c Cell) {
+// fillRectangle keeps the cells' colours if the pen has none.
+func (t *Terminal) fillRectangle(r area, text string) {
 	for y := r.top; y <= r.bottom; y++ {
-		t.lines[y].fill(r.left, r.right, c)
+		l, c := &t.lines[y], Cell{Style: t.pen, text: text}
+		for x := r.left; x <= r.right; x++ {
+			if t.pen.Fg == 0 && t.pen.Bg == 0 {
+				c.Fg, c.Bg = l.cells[x].Fg, l.cells[x].Bg
+			}
+			l.fill(x, x, c)
+		}
 	}
 }
 
 // fillWithCharacter is DECFRA.
 func (t *Terminal) fillWithCharacter(p escape.Params) {
 	if c := rune(p.Or(0, 0)); c >= ' ' && c < 0x7f || c >= 0xa0 && c <= 0xff {
-		t.fillRectangle(t.rectangle(p, 1), Cell{Style: t.pen, text: textOf(t.charsets.translate(c))})
+		if set := t.charsets.loaded[t.charsets.inUse]; set.charset != technical {
+			c = set.translate(c)
+		}
+		t.fillRectangle(t.rectangle(p, 1), textOf(c))
 	}
 }
 
@@ -48,7 +59,7 @@ func (t *Terminal) eraseUnprotected(r area) {
 // copyRectangle is DECCRA.
 func (t *Terminal) copyRectangle(p escape.Params) {
 	from := t.rectangle(p, 0)
-	to := t.rectangle(escape.Params{{Value: p.Or(5, 1)}, {Value: p.Or(6, 1)}}, 0)
+	to := t.rectangle(escape.Params{{Value: p.Or(5, 0)}, {Value: p.Or(6, 0)}}, 0)
 	var rows [][]Cell
 	for y := from.top; y <= from.bottom; y++ {
 		rows = append(rows, slices.Clone(t.lines[y].cells[from.left:from.right+1]))

@@ -90,6 +90,9 @@ func (t *Terminal) shiftColumns(left, n int) {
 
 // forwardIndex is DECFI.
 func (t *Terminal) forwardIndex() {
+	if t.level < vt420 {
+		return
+	}
 	if t.col == t.margins.right {
 		t.shiftColumns(t.margins.left, -1)
 	} else {
@@ -99,6 +102,9 @@ func (t *Terminal) forwardIndex() {
 
 // backIndex is DECBI.
 func (t *Terminal) backIndex() {
+	if t.level < vt420 {
+		return
+	}
 	if t.col == t.margins.left {
 		t.shiftColumns(t.margins.left, 1)
 	} else {

@@ -25,8 +25,12 @@ func (t *Terminal) setTab(on bool) {
 
 func (t *Terminal) clearTabs() { t.tabs = make([]bool, tabColumns) }
 
-// tab leaves a pending wrap as it is.
+// tab leaves a pending wrap as it is, unless the program has asked otherwise.
 func (t *Terminal) tab(n int) {
+	if t.is(tabWraps) && t.wrapPending && t.is(autoWrap) {
+		t.index()
+		t.col = t.margins.left
+	}
 	last := min(t.margins.right, t.lastCol())
 	for n > 0 && t.col < last {
 		if t.col++; t.isTab(t.col) {

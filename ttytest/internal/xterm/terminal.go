@@ -34,7 +34,9 @@ type Terminal struct {
 	last    printed
 	link    *string // the target of the hyperlink that is open
 	settings
-	window window
+	level    level
+	eightBit bool // replies begin with C1 controls
+	window   window
 
 	picture *Picture // the latest that was taken
 	changed bool     // perhaps, since then
@@ -43,6 +45,7 @@ type Terminal struct {
 // settings are what a full reset clears, apart from the screen and the cursor.
 type settings struct {
 	modes           modeSet
+	idleModes       map[int]bool // those that a program has changed
 	savedModes      map[int]bool
 	mouse           mouseModes
 	otherKeys       int // the level of modifyOtherKeys
@@ -50,13 +53,14 @@ type settings struct {
 	guard           guard
 	styles          []pushedStyle
 	exactRectangles bool
+	beforeVT52      savedCursor
 	address         []int // what has come of a VT52's cursor address; nil outside one
 }
 
 // New returns a terminal with a blank screen. Both sizes must be at least 1.
 func New(rows, cols int) *Terminal {
-	t := &Terminal{rows: rows, cols: cols, main: new(page), alt: new(page), window: window{colors: colors{}}, picture: new(Picture), changed: true}
-	t.page = t.main
+	t := &Terminal{rows: rows, cols: cols, main: new(page), alt: new(page), window: window{colors: colors{}}, picture: new(Picture), changed: true, level: vt420}
+	t.page, t.idleModes = t.main, map[int]bool{}
 	t.main.resize(rows, cols)
 	t.reset()
 	return t
@@ -66,6 +70,22 @@ func New(rows, cols int) *Terminal {
 func (t *Terminal) Draw(output []byte) {
 	t.changed = true
 	t.parser.Parse(output, (*handler)(t))
+}
+
+// Skim is a quick Draw for when only the modes matter. It answers nothing.
+func (t *Terminal) Skim(output []byte) {
+	t.parser.Parse(output, skimmer{(*handler)(t)})
+	t.Replies = nil
+}
+
+type skimmer struct{ *handler }
+
+func (skimmer) Control(byte) {}
+
+func (s skimmer) Print(r rune) {
+	if s.address != nil {
+		s.handler.Print(r)
+	}
 }
 
 // Size returns the number of rows and columns. A program can change the columns, by DECCOLM.
@@ -105,7 +125,7 @@ func (t *Terminal) dropTop(p *page, n int) {
 // reset is RIS.
 func (t *Terminal) reset() {
 	t.page, t.history = t.main, history{}
-	t.settings = settings{modes: initialModes, savedModes: map[int]bool{}}
+	t.settings = settings{modes: initialModes | t.modes&survivesReset, idleModes: t.idleModes, savedModes: map[int]bool{}}
 	t.cursor, t.link, t.tabs = cursor{}, nil, nil
 	t.saved = savedCursor{}
 	t.margins = t.whole()
@@ -124,5 +144,9 @@ func (t *Terminal) softReset() {
 }
 
 func (t *Terminal) reply(format string, args ...any) {
-	t.Replies = fmt.Appendf(t.Replies, format, args...)
+	text := fmt.Sprintf(format, args...)
+	if t.eightBit {
+		text = eightBitControls.Replace(text)
+	}
+	t.Replies = append(t.Replies, text...)
 }

@@ -31,13 +31,6 @@ func TestMalformedUTF8(t *testing.T) {
 	}
 }
 
-// This is what xterm draws. It cannot be recorded, since xterm answers few queries afterwards.
-func TestVT52(t *testing.T) {
-	got := draw(5, 10, "\x1b[?2labc\x1bAx\x1bY\"$y\x1bFqa\x1bG\x1bZ\x1b<z")
-	assert.Equal(t, "abcx||    y⎼▮z", text(got.Want))
-	assert.Equal(t, "\x1b/Z\x1b[3;9R", got.Replies)
-}
-
 func TestClusters(t *testing.T) {
 	for input, want := range map[string][]string{
 		"👩\u200d💻x":             {"👩\u200d💻", "", "x"},
@@ -106,6 +99,8 @@ func TestHistory(t *testing.T) {
 	assert.Equal(t, "15000", textOf(kept[0].Cells))
 	assert.Equal(t, "first", textOf(early.History[0].Cells), "a picture never changes")
 	assert.Len(t, after(1, 1<<15, strings.Repeat("\n", 50)).Picture().History, xterm.MaxCells>>15)
+	linked := "\x1b]8;;" + strings.Repeat("x", 4000) + "\a" + strings.Repeat("a\r\n", 12_000)
+	assert.Less(t, len(after(1, 80, linked).Picture().History), 6000, "links count towards the limit")
 }
 
 func TestResize(t *testing.T) {

@@ -1,5 +1,20 @@
 package xterm
 
+// setVT52 enters or leaves the mode. Styles, character sets and some modes are put aside meanwhile.
+func (t *Terminal) setVT52(on bool) {
+	const aside = insert | newline | origin | autoWrap | reverseWrap | sideMargins
+	if on == t.parser.VT52 {
+		return
+	}
+	if t.parser.VT52 = on; on {
+		t.beforeVT52 = savedCursor{t.cursor, t.modes & aside}
+		t.modes, t.pen, t.charsets, t.level = t.modes&^aside, Style{}, charsets{}, vt100
+		t.setColumns(80)
+	} else {
+		t.modes, t.pen.Attr, t.charsets = t.modes|t.beforeVT52.modes, t.beforeVT52.pen.Attr, t.beforeVT52.charsets
+	}
+}
+
 // vt52 carries out ESC and c as a VT52 does.
 func (t *Terminal) vt52(c byte) {
 	switch c {
@@ -12,9 +27,9 @@ func (t *Terminal) vt52(c byte) {
 	case 'D':
 		t.back(1)
 	case 'F':
-		t.charsets.loaded[0] = vt52Graphics
+		t.charsets.loaded[0] = loadedCharset{vt52Graphics, "0"}
 	case 'G':
-		t.charsets.loaded[0] = nil
+		t.charsets.loaded[0] = loadedCharset{}
 	case 'H':
 		t.setPosition(0, 0)
 	case 'I':
