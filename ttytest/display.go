@@ -32,7 +32,7 @@ type Display struct {
 	// t.mu guards these.
 	xterm   *xterm.Terminal
 	picture *xterm.Picture
-	latest  *Frame // made from picture
+	latest  Frame // made from picture
 }
 
 // Render starts to draw the terminal's output, and returns the Display. Call it before
@@ -47,7 +47,7 @@ func (t *Terminal) Render() *Display {
 	if err := checkSize(int(size.Rows), int(size.Cols)); err != nil {
 		t.fail("%v", err)
 	}
-	d := &Display{Settle: defaultSettle, t: t, xterm: xterm.New(int(size.Rows), int(size.Cols)), latest: new(Frame)}
+	d := &Display{Settle: defaultSettle, t: t, xterm: xterm.New(int(size.Rows), int(size.Cols)), picture: new(xterm.Picture)}
 	t.helpers.Go(t.sendReplies)
 	t.update(func() {
 		t.display = d
@@ -89,10 +89,20 @@ func (d *Display) Frame() Frame {
 }
 
 func (d *Display) frame() Frame {
-	if p := d.xterm.Picture(); p != d.picture {
-		d.picture, d.latest = p, new(newFrame(p, nil, d.latest.rows))
+	p := d.xterm.Picture()
+	if p == d.picture {
+		return d.latest
 	}
-	return *d.latest
+	rows := make([]frameRow, len(p.Rows))
+	for i, cells := range p.Rows {
+		if last := d.picture.Rows; i < len(last) && &last[i][0] == &cells[0] { // pictures share unchanged rows
+			rows[i] = d.latest.rows[i]
+		} else {
+			rows[i] = newRow(cells, len(cells))
+		}
+	}
+	d.picture, d.latest = p, newFrame(p, rows)
+	return d.latest
 }
 
 // Scrollback returns a tall frame, with the rows that have scrolled off the top above those
@@ -100,9 +110,13 @@ func (d *Display) frame() Frame {
 // from the alternate screen. It does not wait, so call an Expect first.
 func (d *Display) Scrollback() Frame {
 	d.t.mu.Lock()
-	p := d.xterm.Picture()
+	shown, p := d.frame(), d.xterm.Picture()
 	d.t.mu.Unlock()
-	return newFrame(p, p.History, nil)
+	rows := make([]frameRow, 0, len(p.History)+len(p.Rows))
+	for _, past := range p.History {
+		rows = append(rows, newRow(past.Cells, past.Cols))
+	}
+	return newFrame(p, append(rows, shown.rows...))
 }
 
 // ExpectScrollback is [Display.Expect] for text that may have scrolled away already.

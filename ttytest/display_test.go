@@ -197,7 +197,7 @@ func TestPress(t *testing.T) {
 		{"", "enter tab shift+tab space backspace esc", "\r\t\x1b[Z \x7f\x1b"},
 		{"", "a A shift+a é + alt++ alt+x alt+enter", "aAAé+\x1b+\x1bx\x1b\r"},
 		{"", "ctrl+c Ctrl+C ctrl+space ctrl+] ctrl+alt+a ctrl+enter", "\x03\x03\x00\x1d\x1b\x01\r"},
-		{"\x1b[>4;2m", "ctrl+c ctrl+enter shift+enter", "\x1b[27;5;99~\x1b[27;5;13~\x1b[27;2;13~"},
+		{"\x1b[>4;2m", "ctrl+c Ctrl+C ctrl+enter shift+enter", "\x1b[27;5;99~\x1b[27;5;99~\x1b[27;5;13~\x1b[27;2;13~"},
 		{"", "ctrl+2 ctrl+6 ctrl+8 ctrl+~ shift+1", "\x00\x1e\x7f\x1e!"},
 		{"\x1b[20h", "enter", "\r\n"},
 	} {

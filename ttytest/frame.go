@@ -36,43 +36,41 @@ type Cell struct {
 	Attr   Attr
 }
 
-// frameRow is a row of a Frame. It never changes, so frames share it.
+// frameRow is a row of a Frame. It never changes, so frames share it. It holds only what a
+// test can see, so frames that look the same are deeply equal.
 type frameRow struct {
-	from  []xterm.Cell // it may lack the blanks at the end
 	cells []Cell
-	text  string // with those blanks
+	links []string // nil if the row has none
+	text  string   // with the blanks at the end
 }
 
-// newFrame puts the past rows above those of the picture. It reuses rows of an earlier frame
-// that the picture shares.
-func newFrame(p *xterm.Picture, past []xterm.PastRow, earlier []frameRow) Frame {
-	f := Frame{Cursor: Cursor{Row: len(past) + p.Row, Col: p.Col, Hidden: p.CursorHidden}, Title: p.Title, Clipboard: p.Clipboard}
-	for _, row := range past {
-		f.rows = append(f.rows, newRow(row.Cells, row.Cols))
-	}
-	for i, cells := range p.Rows {
-		if i < len(earlier) && &earlier[i].from[0] == &cells[0] {
-			f.rows = append(f.rows, earlier[i])
-		} else {
-			f.rows = append(f.rows, newRow(cells, len(cells)))
-		}
-	}
-	for _, row := range f.rows {
-		f.Rows = append(f.Rows, strings.TrimRight(row.text, " "))
+// newFrame shows the picture with those rows, which may begin in the scrollback.
+func newFrame(p *xterm.Picture, rows []frameRow) Frame {
+	cursor := Cursor{Row: len(rows) - len(p.Rows) + p.Row, Col: p.Col, Hidden: p.CursorHidden}
+	f := Frame{Rows: make([]string, len(rows)), Cursor: cursor, Title: p.Title, Clipboard: p.Clipboard, rows: rows}
+	for i, row := range rows {
+		f.Rows[i] = strings.TrimRight(row.text, " ")
 	}
 	return f
 }
 
-// newRow relies on package xterm having the same numbers for colours and attributes.
+// newRow fills the row up with blanks. Package xterm has the same numbers for colours and attributes.
 func newRow(from []xterm.Cell, cols int) frameRow {
-	cells := slices.Repeat([]Cell{{Text: " "}}, cols)
+	row := frameRow{cells: slices.Repeat([]Cell{{Text: " "}}, cols)}
 	for col, c := range from {
-		cells[col] = Cell{Text: c.Text(), Fg: Color(c.Fg), Bg: Color(c.Bg), Attr: Attr(c.Attr)}
+		row.cells[col] = Cell{Text: c.Text(), Fg: Color(c.Fg), Bg: Color(c.Bg), Attr: Attr(c.Attr)}
 		if c.Attr&xterm.DoubleUnderline != 0 {
-			cells[col].Attr |= Underline
+			row.cells[col].Attr |= Underline
+		}
+		if target := c.Link(); target != "" {
+			if row.links == nil {
+				row.links = make([]string, cols)
+			}
+			row.links[col] = target
 		}
 	}
-	return frameRow{from, cells, textOf(cells)}
+	row.text = textOf(row.cells)
+	return row
 }
 
 func (c Cell) shown() string {
@@ -117,10 +115,10 @@ func (f Frame) Cell(row, col int) Cell {
 
 // Link returns the target of the hyperlink (OSC 8) at that place, or "" if there is none.
 func (f Frame) Link(row, col int) string {
-	if row < 0 || row >= len(f.rows) || col < 0 || col >= len(f.rows[row].from) {
+	if row < 0 || row >= len(f.rows) || col < 0 || col >= len(f.rows[row].links) {
 		return ""
 	}
-	return f.rows[row].from[col].Link()
+	return f.rows[row].links[col]
 }
 
 // Contains reports whether the screen shows text. The text may end in blanks, as a

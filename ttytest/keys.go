@@ -28,6 +28,9 @@ func parseKey(name string) (xterm.Key, error) {
 		key = xterm.Key{Name: rest, Mods: key.Mods | modifier}
 	}
 	if r, n := utf8.DecodeRuneInString(key.Name); n == len(key.Name) && r != utf8.RuneError {
+		if key.Mods&xterm.Ctrl != 0 && r >= 'A' && r <= 'Z' { // "Ctrl+C" names the key, not a capital
+			key.Name = strings.ToLower(key.Name)
+		}
 		return key, nil
 	}
 	key.Name = strings.ToLower(key.Name)

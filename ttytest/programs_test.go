@@ -50,6 +50,7 @@ func TestProgramsInTurn(t *testing.T) {
 func TestWhatWasLeftOn(t *testing.T) {
 	for _, c := range []struct{ output, settings, want string }{
 		{"\x1b[?1049h", "", "the alternate screen"},
+		{"\x1b[?25l" + strings.Repeat("\x00", 3<<20), "", "the hidden cursor"}, // in output that is forgotten
 		{"\x1b[?25l\x1b[?1002h\x1b[?2004h\x1b[?1004h", "", "the hidden cursor; mouse reporting; bracketed paste; focus reporting"},
 		{"\x1b[?47;1000h\x1b[?47l", "-icanon -echo min 3 erase ;", "mouse reporting; changed settings (erase = ;, min = 3, -icanon, -echo)"},
 		{"\x1b[?1049h\x1bc", "300", "changed settings (speed 300 baud)"},

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/softty/softty/termios"
-	"github.com/softty/softty/ttytest/internal/xterm"
 )
 
 // terminalState is what a program should put back.
@@ -20,12 +19,8 @@ func (t *Terminal) state() terminalState {
 	attr := t.line.attr()
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.display != nil {
-		return terminalState{attr, t.display.xterm.LeftOn()}
-	}
-	x := xterm.New(1, 1) // only its modes matter
-	x.Draw(t.screen.text)
-	return terminalState{attr, x.LeftOn()}
+	t.screen.skim(len(t.screen.text))
+	return terminalState{attr, t.screen.modes.LeftOn()}
 }
 
 // ExpectRestored waits for the program's end, as [Terminal.Wait] does, and fails unless that
@@ -33,8 +28,7 @@ func (t *Terminal) state() terminalState {
 // these are still on: the alternate screen, a hidden cursor, mouse reporting, focus
 // reporting and bracketed paste.
 //
-// It does not collect the program's error. Without [Terminal.Render] it knows only the output
-// that [Terminal.Screen] has kept.
+// It does not collect the program's error. It does not need [Terminal.Render].
 func (t *Terminal) ExpectRestored() {
 	t.tb.Helper()
 	found := t.awaitProgram().found

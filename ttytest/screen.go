@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/softty/softty/termios"
+	"github.com/softty/softty/ttytest/internal/xterm"
 )
 
 // screenKeep is the least output that is kept. At twice that, the rest goes.
@@ -26,6 +27,9 @@ type screen struct {
 	searching         bool  // an Expect is waiting, so only searched text may go
 	ended             error // why no more will come
 	broken            error // why the display draws no more
+
+	modes   *xterm.Terminal // has skimmed the output, up to this offset in text:
+	skimmed int
 }
 
 // readScreen runs for as long as there can be output.
@@ -65,7 +69,22 @@ func (t *Terminal) readScreen(l line) {
 	}
 }
 
+// skim brings s.modes up to that offset.
+func (s *screen) skim(end int) {
+	if s.modes == nil {
+		s.modes = xterm.New(1, 1)
+	}
+	if end > s.skimmed {
+		if text := s.text[s.skimmed:end]; s.modes.Drawing() || bytes.IndexByte(text, '\x1b') >= 0 {
+			s.modes.Skim(text)
+		}
+		s.skimmed = end
+	}
+}
+
 func (s *screen) forget(n int) {
+	s.skim(n)
+	s.skimmed -= n
 	s.text = bytes.Clone(s.text[n:])
 	s.forgotten += int64(n)
 	s.matched, s.searched = max(s.matched-n, 0), max(s.searched-n, 0)

@@ -91,3 +91,7 @@ func TestProgramChoosesTheColumns(t *testing.T) {
 		assert.Equal(t, termios.Winsize{Rows: 3, Cols: 132}, term.Device().Winsize())
 	})
 }
+
+func TestFramesThatLookTheSameAreEqual(t *testing.T) {
+	assert.Equal(t, drawn(t, "a\x1b[Cb"), drawn(t, "a b  \b\b"))
+}
