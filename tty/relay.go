@@ -126,14 +126,29 @@ func (r *relayEnd) followHost() {
 
 func (r *relayEnd) Hear(n device.Notice) { r.changes.Note(n) }
 
-func (r *relayEnd) Forward(ctx context.Context, abi *termios.ABI, number uint32, arg []byte) error {
-	f := &File{t: r.t, desc: r.file.desc} // for a deadline of its own; it is not counted as an open
+// within runs work on a File whose waits end with ctx. It is not counted as an open.
+func (r *relayEnd) within(ctx context.Context, work func(*File) error) error {
+	f := &File{t: r.t, desc: r.file.desc}
 	if ctx.Err() != nil {
 		f.deadlines.Write.Set(longAgo)
 	} else {
 		defer context.AfterFunc(ctx, func() { _ = f.SetWriteDeadline(longAgo) })() // a closed terminal ends it too
 	}
-	return f.ioctl(abi, number, arg)
+	return work(f)
+}
+
+func (r *relayEnd) Forward(ctx context.Context, abi *termios.ABI, number uint32, arg []byte) error {
+	return r.within(ctx, func(f *File) error { return f.ioctl(abi, number, arg) })
+}
+
+func (r *relayEnd) AwaitDevice(ctx context.Context) bool {
+	err := r.within(ctx, func(f *File) error {
+		c := f.begin()
+		r.t.mu.Lock()
+		defer r.t.unlock()
+		return c.awaitDevice()
+	})
+	return err == nil
 }
 
 func (r *relayEnd) Abandon() {

@@ -41,7 +41,8 @@ func (f *File) request(r termios.Request, do func(*call) error) error {
 			t.collect()
 			err = do(&c)
 			if t.collect(); err == nil && acts {
-				c.awaitDevice()
+				t.tell(device.Requested)
+				_ = c.awaitDevice() // whatever ends the wait, the request has succeeded
 			}
 		}
 		if !errors.Is(err, errRestart) {
@@ -50,12 +51,12 @@ func (f *File) request(r termios.Request, do func(*call) error) error {
 	}
 }
 
-// awaitDevice gives the device time to act on a request. Whatever ends the wait, the
-// request has succeeded.
-func (c *call) awaitDevice() {
-	t := c.f.t
-	for t.tell(device.Requested); t.device.Busy() && c.waitInRequest(deviceIdle, time.Time{}) == nil; {
+// awaitDevice gives the device time to act on a request.
+func (c *call) awaitDevice() (err error) {
+	for err == nil && c.f.t.device.Busy() {
+		err = c.waitInRequest(deviceIdle, time.Time{})
 	}
+	return err
 }
 
 func (c *call) prepare(info termios.RequestInfo) error {

@@ -112,7 +112,12 @@ func (i *interceptor) serveOne() (more bool) {
 	if r := newRequest(call); !answered(r.RequestInfo) {
 		_ = call.Answer(seccomp.ErrToKernel)
 	} else if err := i.answer(noWaiting, r); errors.Is(err, errMustWait) {
-		i.slow.Go(func() { _ = call.Answer(i.answerSlowly(r)) })
+		i.answerSlowly(r, func(ctx context.Context) error { return i.answer(ctx, r) })
+	} else if err == nil && r.busy != nil {
+		i.answerSlowly(r, func(ctx context.Context) error {
+			r.busy.relay.AwaitDevice(ctx) // the request has acted, so it must not be restarted
+			return nil
+		})
 	} else {
 		_ = call.Answer(err) // it does no harm if the caller has died
 	}
@@ -201,9 +206,14 @@ func (i *interceptor) portOf(r *request) (*port, error) {
 	return nil, seccomp.ErrToKernel
 }
 
-// answerSlowly gives up if the caller dies or has a signal to take. The kernel
-// announces neither, so they are looked for while the request waits.
-func (i *interceptor) answerSlowly(r *request) error {
+// answerSlowly answers with what work returns, on a goroutine of its own. It ends the
+// context if the caller dies or has a signal to take. The kernel announces neither, so
+// they are looked for while the request waits.
+func (i *interceptor) answerSlowly(r *request, work func(context.Context) error) {
+	i.slow.Go(func() { _ = r.Answer(i.watching(r, work)) })
+}
+
+func (i *interceptor) watching(r *request, work func(context.Context) error) error {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	var watcher sync.WaitGroup
 	defer watcher.Wait()
@@ -213,7 +223,7 @@ func (i *interceptor) answerSlowly(r *request) error {
 		closing = p.closing
 	}
 	watcher.Go(func() { cancel(watchCaller(ctx, r, closing)) })
-	return i.answer(ctx, r)
+	return work(ctx)
 }
 
 func watchCaller(ctx context.Context, r *request, closing <-chan struct{}) error {

@@ -18,6 +18,8 @@ type request struct {
 	seccomp.Call
 	termios.RequestInfo
 	arg []byte
+	// busy is set if the request has succeeded, and its caller should yet wait for that port's device.
+	busy *port
 }
 
 func newRequest(call seccomp.Call) *request {
@@ -94,6 +96,9 @@ func (r *request) forward(ctx context.Context, p *port) error {
 	err := p.relay.Forward(ctx, termios.LinuxABI(), r.Number, r.arg)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		return context.Cause(ctx)
+	}
+	if err == nil && p.device && r.Arg != termios.ArgOut && !p.relay.AwaitDevice(ctx) {
+		r.busy = p
 	}
 	if r.Request == termios.TIOCOUTQ {
 		p.do(func() {

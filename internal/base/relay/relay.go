@@ -25,6 +25,10 @@ type Relay interface {
 	// request that has to wait when ctx has ended fails with os.ErrDeadlineExceeded.
 	Forward(ctx context.Context, abi *termios.ABI, number uint32, arg []byte) error
 
+	// AwaitDevice waits until the device has caught up with the requests, which a Forward
+	// whose ctx has ended does not. It reports whether that came before the end of ctx.
+	AwaitDevice(ctx context.Context) bool
+
 	// Abandon makes Close, now or later, give up on output that a paced line has
 	// yet to send.
 	Abandon()
