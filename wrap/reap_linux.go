@@ -29,7 +29,7 @@ func (r *reaper) wait(cmd *exec.Cmd) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if awaitRival(cmd.Process); !r.finished && !unreaped(cmd.Process) {
-		giveTurns(func() bool { return cmd.ProcessState != nil }) // a cmd.Wait beside us is about to set it
+		awaitState(cmd)
 	}
 	r.finish(cmd)
 	return r.err

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -115,17 +116,49 @@ func TestCommandWaitBesideCancel(t *testing.T) {
 	})
 }
 
-func TestCommandWaitBesideWait(t *testing.T) {
-	t.Parallel()
+func skipUnderRace(t *testing.T) {
 	if build, ok := debug.ReadBuildInfo(); ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		t.Skip("os/exec gives no way to read ProcessState in step with another goroutine's Wait")
 	}
+}
+
+func TestCommandWaitBesideWait(t *testing.T) {
+	t.Parallel()
+	skipUnderRace(t)
 	bothWays(t, func(s *session) {
 		s.sh("gate; exit 3")
 		waited := s.waitBeside(s.cmd)
 		go s.open()
 		assert.Equal(s.T, "exit status 3", s.wait())
 		assert.EqualError(s.T, <-waited, "exit status 3")
+	})
+}
+
+// The test plays a cmd.Wait that loses the processor between its two steps.
+func TestWaitOutlastsAStarvedCommandWait(t *testing.T) {
+	t.Parallel()
+	skipUnderRace(t)
+	bothWays(t, func(s *session) {
+		s.sh("exit 3")
+		state, err := s.cmd.Process.Wait()
+		require.NoError(s.T, err)
+		go func() {
+			for began := time.Now(); time.Since(began) < 300*time.Millisecond; {
+				runtime.Gosched()
+			}
+			s.cmd.ProcessState = state
+		}()
+		assert.Equal(s.T, "exit status 3", s.wait())
+	})
+}
+
+func TestWaitFailsForAChildThatWasReapedAnotherWay(t *testing.T) {
+	t.Parallel()
+	bothWays(t, func(s *session) {
+		s.sh("exit 3")
+		_, err := s.cmd.Process.Wait()
+		require.NoError(s.T, err)
+		s.finishes("Wait", func() { assert.ErrorIs(s.T, s.proc.Wait(), unix.ECHILD) })
 	})
 }
 

@@ -2,6 +2,7 @@ package wrap
 
 import (
 	"os"
+	"os/exec"
 	"reflect"
 	"runtime/metrics"
 	"sync/atomic"
@@ -50,5 +51,18 @@ func giveTurns(done func() bool) {
 func awaitRival(child *os.Process) {
 	for waited, _ := isWaitedFor(child); waited && unreaped(child); waited, _ = isWaitedFor(child) {
 		time.Sleep(100 * time.Microsecond) // the kernel has woken it already
+	}
+}
+
+// awaitState is for a child that a rival has reaped. If that was cmd.Wait, it stores the status
+// at its next turn, which is yet to come for as long as any goroutine is ready to run. The
+// limit is for a busy program that has reaped the child another way, and so has the status.
+func awaitState(cmd *exec.Cmd) {
+	const limit = 10 * time.Second
+	stored := func() bool { return cmd.ProcessState != nil }
+	for began := time.Now(); time.Since(began) < limit; {
+		if giveTurns(stored); stored() || othersAreBlocked() {
+			return
+		}
 	}
 }
