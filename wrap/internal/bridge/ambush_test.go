@@ -73,3 +73,16 @@ func TestWatchingHasAnAllowance(t *testing.T) {
 		assert.Equal(t, []string{"k"}, read, name)
 	}
 }
+
+// On a crowded machine, many instants of raw mode pass unseen.
+func TestACaughtPollerIsWatchedLonger(t *testing.T) {
+	r := newRig(t, false, tty.Linux())
+	r.keys("a")
+	read, _ := r.poll(true, 4, every(time.Millisecond))
+	assert.Equal(t, []string{"a"}, read)
+
+	r.keys("b")
+	_, watched := r.poll(false, 2000, every(time.Millisecond))
+	assert.Greater(t, watched, 600*time.Millisecond)
+	assert.Less(t, watched, 800*time.Millisecond)
+}

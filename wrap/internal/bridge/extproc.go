@@ -134,8 +134,8 @@ func (e *extproc) adopt(a termios.Termios) {
 	e.actual = a
 	e.revise()
 	e.CatchUpSize()
-	e.copies.stir(e.pty)
 	if meant := e.meaning(a); meant != e.seen {
+		e.copies.stir(e.pty)
 		ours := e.term.Attr()
 		merge(&ours, e.seen, meant)
 		e.seen = meant

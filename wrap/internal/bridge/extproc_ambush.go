@@ -20,6 +20,8 @@ import (
 const (
 	// allowance is how long we may watch without a catch. Time gives back a hundredth.
 	allowance, allowanceShare = 400 * time.Millisecond, 100
+	// reward is how much longer we may watch a program that has been caught before.
+	reward = time.Second
 	// leastLead is how early a watch begins, since timers and wake-ups are late.
 	leastLead = 2 * time.Millisecond
 	// ambushLooks is how often the settings are fetched under one hold of the lock.
@@ -31,6 +33,7 @@ type ambush struct {
 	beat    beat
 	spent   time.Duration // of the allowance
 	counted time.Time     // when spent was last brought up to date
+	credit  time.Duration // what is left of the reward
 }
 
 // beat is the rhythm of the changes that we have missed while this line was unfinished.
@@ -46,14 +49,20 @@ func (a *ambush) missed(now time.Time) {
 	const remembered = 4
 	b := &a.beat
 	if len(b.gaps) > 0 && b.watched == 0 && a.affords(now) { // we came too late
-		b.lead = min(2*b.lead+leastLead, allowance/8)
+		b.lead = min(2*b.lead+leastLead, allowance/8, slices.Min(b.gaps))
 	}
 	if !b.last.IsZero() {
 		b.gaps = append(b.gaps[max(0, len(b.gaps)+1-remembered):], now.Sub(b.last))
 	}
 	// A change that we watched, and that was not to raw, tells against the program. So
 	// the watch counts twice.
-	b.last, a.spent, b.watched = now, min(a.spent+b.watched, allowance), 0
+	a.pay(b.watched)
+	b.last, a.spent, b.watched = now, min(a.spent, allowance), 0
+}
+
+func (a *ambush) pay(watched time.Duration) {
+	covered := min(watched, a.credit)
+	a.credit, a.spent = a.credit-covered, a.spent+watched-covered
 }
 
 // affords reports whether there is allowance enough to go on with a watch, or to begin one
@@ -89,7 +98,7 @@ func (e *extproc) watchForRaw() {
 	}
 	for range ambushLooks {
 		if found, err := e.pty.Attr(); err == nil && found.Lflag&termios.ICANON == 0 {
-			*a = ambush{}
+			*a = ambush{credit: reward}
 			e.adopt(found)
 			e.status |= Touched
 			e.CatchUp()
@@ -98,6 +107,7 @@ func (e *extproc) watchForRaw() {
 	}
 	// A turn that has taken longer than this had lost the CPU, which costs nothing.
 	took := min(e.pty.Now().Sub(now), time.Millisecond)
-	a.spent, a.beat.watched = a.spent+took, a.beat.watched+took
+	a.pay(took)
+	a.beat.watched += took
 	e.Wake()
 }
