@@ -23,28 +23,7 @@ import (
 
 // These tests run in a program that computes, forks and has other children.
 
-// keepBusy starts goroutines that do so until the test ends.
-func keepBusy(t *testing.T, computers int) {
-	testenv.Basics(t)
-	var all sync.WaitGroup
-	t.Cleanup(all.Wait)
-	ctx := t.Context()
-	repeat := func(work func()) {
-		all.Go(func() {
-			for ctx.Err() == nil {
-				work()
-			}
-		})
-	}
-	for range computers {
-		repeat(func() {})
-	}
-	for range 2 {
-		repeat(func() { assert.NoError(t, exec.Command("true").Run()) })
-	}
-}
-
-// becameBusy is inOwnProcess with keepBusy. At the full size that would starve other tests,
+// becameBusy is inOwnProcess with a busy host. At the full size that would starve other tests,
 // so it waits for none to be running.
 func becameBusy(t *testing.T) bool {
 	if !testenv.Long(t) {
@@ -53,7 +32,8 @@ func becameBusy(t *testing.T) bool {
 	if !inOwnProcess(t) {
 		return false
 	}
-	keepBusy(t, testenv.Size(t, 1, 4))
+	testenv.Basics(t)
+	testenv.KeepBusy(t, testenv.Size(t, 1, 4), 2)
 	return true
 }
 

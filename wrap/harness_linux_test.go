@@ -31,6 +31,7 @@ var patience = 30 * time.Second
 func TestMain(m *testing.M) {
 	flag.DurationVar(&patience, "patience", patience, "how long anything may take")
 	testenv.MostlyWaiting()
+	testenv.FreshSignals()
 	os.Exit(m.Run())
 }
 

@@ -26,6 +26,18 @@ func (s scenes) run(t *testing.T) { s.repeat(t, 1) }
 // race is run for scenes whose events can come in several orders.
 func (s scenes) race(t *testing.T) { s.repeat(t, testenv.Size(t, 2, 500)) }
 
+// At the full size the races would starve other tests, so none runs beside them.
+func TestRaces(t *testing.T) {
+	if testenv.Long(t) {
+		testenv.KeepBusy(t, 1, 1)
+	} else {
+		t.Parallel()
+	}
+	t.Run("in the background", racesInTheBackground)
+	t.Run("in a pipeline", racesInAPipeline)
+	t.Run("of keys and signals", racesOfKeysAndSignals)
+}
+
 func (s scenes) repeat(t *testing.T, rounds int) {
 	t.Parallel()
 	for name, scene := range s {
@@ -218,7 +230,7 @@ func TestInTheBackground(t *testing.T) {
 	}.run(t)
 }
 
-func TestRacesInTheBackground(t *testing.T) {
+func racesInTheBackground(t *testing.T) {
 	testenv.Program(t, "timeout")
 	scenes{
 		"starts": func(h *desk) {
@@ -226,6 +238,9 @@ func TestRacesInTheBackground(t *testing.T) {
 		},
 		"starts under timeout": func(h *desk) {
 			assert.Equal(h.T, "hello\r\n=0=\r\n", h.do("sh -c 'timeout 30 $run echo hello; echo =$?='"))
+		},
+		"is ended by timeout as it starts": func(h *desk) {
+			assert.Equal(h.T, "=124=\r\n", h.do("sh -c \"timeout .0$((++n % 6))$((n % 9 + 1)) $run sleep 99; echo =\\$?=\""))
 		},
 		"is killed while it is stopped": func(h *desk) {
 			h.ask("$run cat &\r", "Stopped")
@@ -243,6 +258,12 @@ func TestInAPipeline(t *testing.T) {
 			assert.Equal(h.T, "a\r\n", h.upTo("b\r\n"))
 			h.awaitKeyboard(true)
 			h.ask("\r", "c\r\n")
+			h.ends(0)
+		},
+		"no staircase": func(h *desk) {
+			h.ask("$run sh -c 'echo a; echo b; read x <gate' | tr -d '\\r'\r", "r'\r\n")
+			assert.Equal(h.T, "a\r\n", h.upTo("b\r\n"))
+			h.openGate()
 			h.ends(0)
 		},
 		"a line is echoed once": func(h *desk) {
@@ -340,7 +361,7 @@ func TestInAPipeline(t *testing.T) {
 	s.run(t)
 }
 
-func TestRacesInAPipeline(t *testing.T) {
+func racesInAPipeline(t *testing.T) {
 	testenv.Program(t, "less")
 	scenes{
 		"less has the keyboard": func(h *desk) {

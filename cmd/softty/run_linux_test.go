@@ -29,6 +29,7 @@ func TestMain(m *testing.M) {
 		main()
 	}
 	testenv.MostlyWaiting()
+	testenv.FreshSignals()
 	os.Exit(m.Run())
 }
 

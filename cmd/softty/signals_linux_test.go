@@ -55,7 +55,7 @@ func TestInterruptKeys(t *testing.T) {
 	}.run(t)
 }
 
-func TestRacesOfKeysAndSignals(t *testing.T) {
+func racesOfKeysAndSignals(t *testing.T) {
 	scenes{
 		"^C in a loop":   interrupted("for i in 1 2; do $run "+asleep+"; echo ne''xt; done", "\x03", 130),
 		"^C in a script": interrupted("bash once", "\x03", 130),
