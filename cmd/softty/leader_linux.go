@@ -77,12 +77,14 @@ func (l *leader) awaitReady() {
 	_, _ = l.socket.Read(make([]byte, 1)) // if that has gone, startCommand says so
 }
 
+var errNoLeader = errors.New("the session's leader did not start")
+
 func (l *leader) startCommand() error {
 	send(l.socket, ready)
 	var s start
 	switch err := binary.Read(l.socket, binary.NativeEndian, &s); {
 	case err != nil:
-		return fmt.Errorf("the session's leader did not start: %w", err)
+		return fmt.Errorf("%w: %w", errNoLeader, err)
 	case s.Errno != 0:
 		return &fs.PathError{Op: "fork/exec", Path: l.path, Err: syscall.Errno(s.Errno)}
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"fmt"
 	"os"
 	"os/exec"
 	"strconv"
@@ -52,7 +53,10 @@ func TestPortsInTheBackground(t *testing.T) {
 func TestPortsUnderTimeout(t *testing.T) {
 	withPorts(t, func(h *desk) {
 		h.ask(`sh -c 'timeout 20 $run echo hel""lo; echo =$?'`+"\r", "hello\r\n=0")
-		h.ask(`sh -c 'timeout 0.3 $run sleep 100; echo =$?'`+"\r", "=124")
+		h.ask(`sh -c 'timeout 0.3 $run sleep 100; echo =$?'`+"\r", "=124\r\n> ")
+		for n := range testenv.Size(h.T, 5, 500) { // the signal comes at each stage of the start
+			assert.Equal(h.T, "=124=\r\n", h.do(fmt.Sprintf("sh -c 'timeout .%04d $run sleep 100; echo =$?='", 1+n*37%400)))
+		}
 	})
 }
 

@@ -48,6 +48,7 @@ func (r *rig) runJob(j *portJob) (int, error) {
 		}
 		return status, err
 	}
+	j.started()
 	ended := make(chan error, 1)
 	go func() { ended <- child.Wait() }()
 	for {
@@ -71,6 +72,17 @@ func (r *rig) runJob(j *portJob) (int, error) {
 			return status, child.Detach()
 		}
 	}
+}
+
+// started forgets what the group has been sent so far, since the command may have joined it
+// too late. So passOn sends those signals again.
+func (j *portJob) started() {
+	for _, sig := range endingSignals {
+		if j.witness.got(sig.(unix.Signal)) && sig == unix.SIGINT {
+			j.sawInterrupt = true
+		}
+	}
+	j.witness.got(unix.SIGTSTP)
 }
 
 // passOn sends the command a signal that softty has got, unless it has got it too.

@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"sync"
+	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -70,7 +71,7 @@ func runSession(config tty.Config, command *exec.Cmd, how wrap.Config) (e ending
 	catch(signals, unix.SIGINT)
 	s.console.look(facts{})
 	if err := s.leader.startCommand(); err != nil {
-		return ending{status: startStatus(command, err)}, err
+		return s.failedStart(command, err)
 	}
 	if s.console.host.present {
 		s.console.readers = watchReaders(s.leader.cmd.Process.Pid, s.leader.job, s.child.Foreground)
@@ -114,6 +115,21 @@ func (s *session) startLeader(command *exec.Cmd, how wrap.Config) (err error) {
 		_ = s.child.Close() // it returns nil
 	})
 	return nil
+}
+
+// failedStart is runSession's result for a command that has not started. The leader is in
+// softty's process group for an instant, and a signal to the job then ends it as it would
+// have ended the bare command.
+func (s *session) failedStart(command *exec.Cmd, err error) (ending, error) {
+	if !errors.Is(err, errNoLeader) {
+		return ending{status: startStatus(command, err)}, err
+	}
+	if exit, ok := errors.AsType[*exec.ExitError](s.child.Wait()); ok {
+		if w := exit.Sys().(syscall.WaitStatus); w.Signaled() {
+			return ending{status: shellStatus(w)}, nil
+		}
+	}
+	return ending{status: exitFailed}, err
 }
 
 // serve returns when the screen has ended, or is waited for no longer. The error is
