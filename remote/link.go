@@ -2,11 +2,8 @@ package remote
 
 import (
 	"context"
-	"errors"
-	"io"
 	"net"
 	"sync"
-	"syscall"
 	"time"
 
 	"github.com/softty/softty/remote/internal/rfc2217"
@@ -29,20 +26,16 @@ type link struct {
 	alarm   time.Time // when timer is due, or zero
 	checkAt time.Time // when to see whether TCP is getting through, or zero
 	eager   bool      // every read and write is to wake the client
-	paused  bool      // the reader waits for hasRoom
-	reads   int
-
-	readEnded, writeClosed bool
-	writeErr               error
+	reader
+	writer
 }
-
-var errClosedByServer = errors.New("the server closed the connection")
 
 func newLink(p *port, conn net.Conn, c Config) *link {
 	l := &link{
 		port: p, conn: conn, config: c, eager: true, closed: make(chan struct{}),
 		wake: make(chan struct{}, 1), hasOutput: make(chan struct{}, 1), hasRoom: make(chan struct{}, 1),
 	}
+	l.tryWrite = quickWriter(conn)
 	l.timer = time.AfterFunc(c.Timeout, func() { nudge(l.wake) })
 	protocol := rfc2217.Config{Raw: c.Raw, PollModem: c.PollModem, IgnoreControl: c.ignoreControl, Timeout: c.Timeout}
 	p.socket.Do(func() { l.session, p.link = rfc2217.New(protocol, p.asked, time.Now()), l })
@@ -60,11 +53,10 @@ func nudge(c chan<- struct{}) {
 
 // stir follows each call of the session, and wakes whoever has something to do.
 func (l *link) stir() {
-	if l.session.HasOutput() {
+	if l.session.HasOutput() && !l.writing {
 		nudge(l.hasOutput)
 	}
 	if l.paused && l.session.Listening() {
-		l.paused = false
 		nudge(l.hasRoom)
 	}
 	l.wakeAt(l.session.Deadline())
@@ -75,85 +67,6 @@ func (l *link) wakeAt(at time.Time) {
 	if !at.IsZero() && (l.alarm.IsZero() || at.Before(l.alarm)) {
 		l.alarm = at
 		l.timer.Reset(time.Until(at))
-	}
-}
-
-// work runs a step of the reader or the writer.
-func (l *link) work(step func(now time.Time)) {
-	l.port.socket.Do(func() {
-		step(time.Now())
-		if l.stir(); l.eager || l.session.Err() != nil || l.session.HasWarnings() {
-			nudge(l.wake)
-		}
-	})
-}
-
-func (l *link) deliver(now time.Time) {
-	if l.session.Undelivered() > 0 {
-		l.port.socket.CatchUp()
-		l.session.Deliver(&l.port.receiver, now)
-	}
-}
-
-func (l *link) read() {
-	buf := make([]byte, rfc2217.MaxWrite)
-	for {
-		n, err := l.conn.Read(buf)
-		paused := false
-		l.work(func(now time.Time) {
-			l.session.Input(buf[:n], now)
-			l.deliver(now)
-			if l.reads++; err != nil {
-				l.readEnded = true
-				l.session.Disconnect(plain(err))
-			}
-			paused = !l.session.Listening()
-			l.paused = paused
-		})
-		if err != nil || paused && !l.await(l.hasRoom) {
-			return
-		}
-	}
-}
-
-func (l *link) write() {
-	var buf []byte
-	for {
-		l.work(func(now time.Time) {
-			if buf = l.session.Output(buf[:0], now); len(buf) > 0 && l.checkAt.IsZero() {
-				l.checkAt = now.Add(checkEvery)
-				l.wakeAt(l.checkAt)
-			}
-		})
-		if len(buf) == 0 {
-			if !l.await(l.hasOutput) {
-				return
-			}
-		} else if _, err := l.conn.Write(buf); err != nil {
-			l.port.socket.Do(func() { l.writeErr = plain(err) })
-			nudge(l.wake)
-			return
-		}
-	}
-}
-
-// plain words a connection's error, without the addresses, which the user knows.
-func plain(err error) error {
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrClosedPipe) || errors.Is(err, syscall.EPIPE) {
-		return errClosedByServer
-	}
-	if failed, ok := errors.AsType[*net.OpError](err); ok {
-		return failed.Err
-	}
-	return err
-}
-
-func (l *link) await(c <-chan struct{}) bool {
-	select {
-	case <-c:
-		return true
-	case <-l.closed:
-		return false
 	}
 }
 

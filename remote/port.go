@@ -135,7 +135,7 @@ func (p *port) takeOutput(beforeChange bool) {
 			p.lost.unsent += n
 		} else {
 			s.Write(p.batch[:n])
-			p.link.stir()
+			p.link.send()
 		}
 	}
 }
@@ -148,7 +148,7 @@ func (p *port) Settle() {
 		p.takeOutput(false)
 	}
 	if p.link != nil && p.hasRoomAgain() {
-		nudge(p.link.wake)
+		p.link.offerAgain()
 	}
 }
 

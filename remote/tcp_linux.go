@@ -22,6 +22,18 @@ func onSocket(conn net.Conn, ask func(fd int)) {
 	}
 }
 
+// quickWriter returns a write that takes what it can without waiting, or nil if conn is not
+// plain TCP. It takes nothing on an error, which the next ordinary write then meets.
+func quickWriter(conn net.Conn) func([]byte) int {
+	if _, ok := conn.(*net.TCPConn); !ok {
+		return nil
+	}
+	return func(p []byte) (n int) {
+		onSocket(conn, func(fd int) { n, _ = unix.SendmsgN(fd, p, nil, nil, unix.MSG_DONTWAIT|unix.MSG_NOSIGNAL) })
+		return max(n, 0)
+	}
+}
+
 // held returns how many bytes the peer's host has not acknowledged, or 0 if that is unknown.
 func held(conn net.Conn) (n int) {
 	onSocket(conn, func(fd int) { n, _ = unix.IoctlGetInt(fd, unix.SIOCOUTQ) })

@@ -7,3 +7,5 @@ import "net"
 func held(net.Conn) int { return 0 }
 
 func unreachable(net.Conn) bool { return false }
+
+func quickWriter(net.Conn) func([]byte) int { return nil }
