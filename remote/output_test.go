@@ -32,7 +32,7 @@ func TestSettings(t *testing.T) {
 			{"echo min 3", ""},
 			{"ixon ixoff", "<xon>"}, {"-ixoff", "<xon><in-noflow>"}, {"-ixon ixoff", "<noflow><in-xon>"}, {"crtscts", "<rtscts>"},
 			{"-crtscts ixon stop ^A", "<noflow>"},
-			{"0", "<dtr-><rts->"}, {"115200", "<dtr+><rts+>"},
+			{"0", "<rts-><dtr->"}, {"115200", "<dtr+><rts+>"},
 		} {
 			r.stty(c[0])
 			assert.Equal(t, c[1], r.seen(), c[0])
@@ -41,7 +41,7 @@ func TestSettings(t *testing.T) {
 		a.Ospeed = 0xffff // its bytes need escaping
 		r.ok(r.term.SetAttr(a))
 		r.ok(r.file.Close())
-		assert.Equal(t, "<65535><dtr-><rts->", r.seen())
+		assert.Equal(t, "<65535><rts-><dtr->", r.seen())
 		assert.Empty(t, r.logs.String())
 	})
 }
@@ -220,7 +220,7 @@ func TestClose(t *testing.T) {
 		r.write(data)
 		r.ok(r.file.Close())
 		r.ok(r.client.Close())
-		assert.True(t, data+"<dtr-><rts->" == r.seen())
+		assert.True(t, data+"<rts-><dtr->" == r.seen())
 		assert.NoError(t, r.client.Wait())
 		assert.Zero(t, r.farLines())
 	})

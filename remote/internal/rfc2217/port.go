@@ -166,7 +166,15 @@ func (s *Session) appendPort(to []byte, next Port, now time.Time) []byte {
 	if flowChanged && next.inputFlow != 0 {
 		to = appendCommand(to, setControl, next.inputFlow)
 	}
-	to = appendSwitch(to, dtrOn, old.lines&termios.TIOCM_DTR != 0, next.lines&termios.TIOCM_DTR != 0)
-	to = appendSwitch(to, rtsOn, old.lines&termios.TIOCM_RTS != 0, next.lines&termios.TIOCM_RTS != 0)
-	return appendSwitch(to, breakOn, old.breaking, next.breaking)
+	return appendSwitch(appendLines(to, old.lines, next.lines), breakOn, old.breaking, next.breaking)
+}
+
+// appendLines can move only one line at a time. On the way it avoids RTS without DTR,
+// which resets an ESP32 board.
+func appendLines(to []byte, old, next termios.Modem) []byte {
+	const dtr, rts = termios.TIOCM_DTR, termios.TIOCM_RTS
+	if next&dtr != 0 {
+		return appendSwitch(appendSwitch(to, dtrOn, old&dtr != 0, true), rtsOn, old&rts != 0, next&rts != 0)
+	}
+	return appendSwitch(appendSwitch(to, rtsOn, old&rts != 0, next&rts != 0), dtrOn, old&dtr != 0, false)
 }
