@@ -56,9 +56,10 @@ func (l *link) read() {
 		} else if !l.await(l.hasRoom) {
 			return
 		}
+		acknowledge := false
 		l.work(func(now time.Time) {
 			if n > 0 {
-				l.session.Input(buf[:n], now)
+				acknowledge = l.session.Input(buf[:n], now) && !l.writing
 				l.reads++
 			}
 			if l.deliver(now); err != nil {
@@ -70,6 +71,9 @@ func (l *link) read() {
 		})
 		if err != nil {
 			return
+		}
+		if acknowledge {
+			acknowledgeNow(l.conn)
 		}
 	}
 }

@@ -34,6 +34,12 @@ func quickWriter(conn net.Conn) func([]byte) int {
 	}
 }
 
+// acknowledgeNow follows a server's answer. ser2net holds back what it has to say next until
+// that is acknowledged (Nagle's algorithm), which TCP would put off for 40 ms.
+func acknowledgeNow(conn net.Conn) {
+	onSocket(conn, func(fd int) { _ = unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_QUICKACK, 1) }) // it only saves time
+}
+
 // held returns how many bytes the peer's host has not acknowledged, or 0 if that is unknown.
 func held(conn net.Conn) (n int) {
 	onSocket(conn, func(fd int) { n, _ = unix.IoctlGetInt(fd, unix.SIOCOUTQ) })

@@ -4,6 +4,8 @@ package remote
 
 import "net"
 
+func acknowledgeNow(net.Conn) {}
+
 func held(net.Conn) int { return 0 }
 
 func unreachable(net.Conn) bool { return false }

@@ -74,17 +74,18 @@ func (s *Session) Deliver(t Terminal, now time.Time) {
 	}
 }
 
-// Input takes what has been read from the connection.
-func (s *Session) Input(p []byte, now time.Time) {
+// Input takes what has been read from the connection, and reports whether any was a command.
+func (s *Session) Input(p []byte, now time.Time) (commands bool) {
 	s.noteExcuse(now)
 	s.watch.heard = now
 	if s.config.Raw {
 		s.in.append(p)
-		return
+		return false
 	}
 	for len(p) > 0 {
 		var t token
-		switch t, p = s.scanner.next(p); t.verb {
+		t, p = s.scanner.next(p)
+		switch commands = commands || t.verb != 0; t.verb {
 		case 0:
 			s.takeData(t.data)
 		case brk:
@@ -104,6 +105,7 @@ func (s *Session) Input(p []byte, now time.Time) {
 	case s.phase == offering && !s.Listening():
 		s.Fail(ErrOtherProtocol)
 	}
+	return commands
 }
 
 func (s *Session) takeData(p []byte) {
