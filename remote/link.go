@@ -35,7 +35,7 @@ func newLink(p *port, conn net.Conn, c Config) *link {
 		port: p, conn: conn, config: c, eager: true, closed: make(chan struct{}),
 		wake: make(chan struct{}, 1), hasOutput: make(chan struct{}, 1), hasRoom: make(chan struct{}, 1),
 	}
-	l.tryWrite = quickWriter(conn)
+	l.source, l.tryWrite = quicken(conn)
 	l.timer = time.AfterFunc(c.Timeout, func() { nudge(l.wake) })
 	protocol := rfc2217.Config{Raw: c.Raw, PollModem: c.PollModem, IgnoreControl: c.ignoreControl, Timeout: c.Timeout}
 	p.socket.Do(func() { l.session, p.link = rfc2217.New(protocol, p.asked, time.Now()), l })

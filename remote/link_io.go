@@ -12,6 +12,7 @@ import (
 
 // reader is the state of a link's reading goroutine.
 type reader struct {
+	source    io.Reader
 	paused    bool // it waits for hasRoom
 	reads     int
 	readEnded bool
@@ -52,7 +53,7 @@ func (l *link) read() {
 		var n int
 		var err error
 		if !paused {
-			n, err = l.conn.Read(buf)
+			n, err = l.source.Read(buf)
 		} else if !l.await(l.hasRoom) {
 			return
 		}
@@ -124,11 +125,10 @@ func (l *link) nextOutput(now time.Time) []byte {
 	return l.buf
 }
 
-// send follows new data. A little is written at once if it can be, since waking the writer
-// takes longer than the write. More is better gathered.
+// send follows new data. It is written at once if it can be, since waking the writer takes
+// longer than the write.
 func (l *link) send() {
-	const little = 256
-	if l.tryWrite != nil && !l.writing && !l.eager && l.session.Unsent() <= little {
+	if l.tryWrite != nil && !l.writing && !l.eager {
 		now := time.Now()
 		for p := l.nextOutput(now); len(p) > 0; p = l.nextOutput(now) {
 			if l.unwritten = p[l.tryWrite(p):]; len(l.unwritten) > 0 {

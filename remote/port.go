@@ -21,6 +21,8 @@ type port struct {
 	alive context.Context // it ends when the line is closed
 	end   context.CancelFunc
 
+	settleAgain func()
+
 	link     *link // nil between connections
 	asked    rfc2217.Port
 	cleaning bool // the terminal is tidying up after its last close
@@ -38,6 +40,7 @@ func plugIn(t *tty.Terminal, traceTo io.Writer) (p *port, err error) {
 			return
 		}
 		err = p.socket.Plug(device.Serial|device.TimedBreaks|device.KeepsOutput, func(replaced device.Device) device.Device {
+			p.settleAgain = func() { p.socket.Do(func() {}) }
 			p.alive, p.end = context.WithCancel(context.Background())
 			p.Device, p.asked, p.trace = replaced, p.wanted(), newTrace(traceTo, p.socket)
 			return p
@@ -144,8 +147,12 @@ func (p *port) Settle() {
 	if p.socket.Closed() {
 		return
 	}
-	if p.socket.Sendable() > 0 {
-		p.takeOutput(false)
+	if waiting := p.socket.Sendable(); waiting > 0 {
+		// A real program's output may be waiting for the room that this makes, which its
+		// relay sees only when the terminal next settles.
+		if p.takeOutput(false); p.socket.Sendable() < waiting {
+			p.socket.Post(p.settleAgain)
+		}
 	}
 	if p.link != nil && p.hasRoomAgain() {
 		p.link.offerAgain()

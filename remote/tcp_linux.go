@@ -22,18 +22,6 @@ func onSocket(conn net.Conn, ask func(fd int)) {
 	}
 }
 
-// quickWriter returns a write that takes what it can without waiting, or nil if conn is not
-// plain TCP. It takes nothing on an error, which the next ordinary write then meets.
-func quickWriter(conn net.Conn) func([]byte) int {
-	if _, ok := conn.(*net.TCPConn); !ok {
-		return nil
-	}
-	return func(p []byte) (n int) {
-		onSocket(conn, func(fd int) { n, _ = unix.SendmsgN(fd, p, nil, nil, unix.MSG_DONTWAIT|unix.MSG_NOSIGNAL) })
-		return max(n, 0)
-	}
-}
-
 // acknowledgeNow follows a server's answer. ser2net holds back what it has to say next until
 // that is acknowledged (Nagle's algorithm), which TCP would put off for 40 ms.
 func acknowledgeNow(conn net.Conn) {

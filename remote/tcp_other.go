@@ -2,7 +2,10 @@
 
 package remote
 
-import "net"
+import (
+	"io"
+	"net"
+)
 
 func acknowledgeNow(net.Conn) {}
 
@@ -10,4 +13,4 @@ func held(net.Conn) int { return 0 }
 
 func unreachable(net.Conn) bool { return false }
 
-func quickWriter(net.Conn) func([]byte) int { return nil }
+func quicken(conn net.Conn) (_ io.Reader, tryWrite func([]byte) int) { return conn, nil }

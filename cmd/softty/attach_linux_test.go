@@ -135,6 +135,36 @@ func TestAttachLosesNothingAtExit(t *testing.T) {
 	assert.EqualValues(t, 3_000_000, <-got)
 }
 
+// Nothing comes back, so only the writer can keep the output moving.
+func TestAttachSendsToASilentServer(t *testing.T) {
+	t.Parallel()
+	got := make(chan int64, 1)
+	address := rawServer(t, "127.0.0.1", func(conn net.Conn) {
+		n, _ := io.Copy(io.Discard, conn)
+		got <- n
+	})
+	assert.Equal(t, outcome{}, piped(t, "", onAttach(t, "", "socket://"+address, `head -c 10000000 /dev/zero >$SOFTTY_PORT`)))
+	assert.EqualValues(t, 10_000_000, <-got)
+}
+
+func TestAttachCountsWhatIsWrittenBetweenConnections(t *testing.T) {
+	t.Parallel()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	defer func() { assert.NoError(t, listener.Close()) }()
+	go func() { // later connections are never answered
+		if conn, err := listener.Accept(); assert.NoError(t, err) {
+			_, _ = io.WriteString(conn, "\xff\xfd\x2c") // it agrees to RFC 2217
+			_, _ = bufio.NewReader(conn).ReadString('!')
+			_ = conn.Close()
+		}
+	}()
+	const script = `printf ! >$SOFTTY_PORT; until grep -q lost trace; do sleep 0.01; done; head -c 1000000 /dev/zero >$SOFTTY_PORT`
+	got := piped(t, "", onAttach(t, "--reconnect --trace trace", "rfc2217://"+listener.Addr().String(), script))
+	assert.Contains(t, got.stderr, " 1000000 bytes unsent")
+	assert.Zero(t, got.status)
+}
+
 func TestAttachHandsOverALostServersLastWords(t *testing.T) {
 	t.Parallel()
 	const lost = "softty attach: the connection is lost: the server closed the connection\n"

@@ -7,7 +7,7 @@ const (
 	// may take the mark for an option like any other, and answer only once.
 	trialMarks = 2
 	// A mark follows markBytes of data at once, and less after markDelay.
-	markBytes, markDelay = 4096, 100 * time.Millisecond
+	markBytes, markDelay = MaxWrite, 100 * time.Millisecond
 	// maxMarks is more than any connection holds, so the server has ceased to answer.
 	maxMarks = 4096
 )
