@@ -107,11 +107,11 @@ class Control(Remote):
     def test_quick_pulses(self):
         port = self.open()
         port.write(b"{")
-        for _ in range(100):
+        for _ in range(300):
             port.dtr = False
             port.dtr = True
         port.write(b"}")
-        self.happens("{" + "<RTS><DTR+RTS>" * 100 + "}")
+        self.happens("{" + "<RTS><DTR+RTS>" * 300 + "}")
         self.assertEqual(far("b.read(2)"), b"{}")
 
     def test_settings(self):
@@ -133,9 +133,10 @@ class Control(Remote):
 
     def test_a_flush_loses_nothing_that_follows(self):
         port = self.open()
-        for _ in range(20):
+        for _ in range(30):
             port.reset_input_buffer()
-            self.crosses(port)
+            far("b.write(b'unasked')")
+            self.assertEqual(port.read(7), b"unasked")
 
 class Paced(Remote):
     def test_a_drain_covers_the_servers_own_queue(self):
