@@ -46,6 +46,7 @@ func tables() []table {
 			{"one byte there and back", with(PairRoundTrip, false), latency, 1 / 1.5},
 			{"the same, with a command", with(PairRoundTrip, true), latency, 1 / 1.5},
 		}, pairTimes},
+		attachTable(),
 	}
 }
 

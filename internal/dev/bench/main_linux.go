@@ -15,12 +15,12 @@ import (
 func main() {
 	runs := flag.Int("runs", 5, "runs of each load; the median is printed")
 	scale := flag.Bool("scale", false, "measure a million terminals, latency under load, and growth, instead of speed")
-	only := flag.String("only", "", "measure only this `table`: library, wrap or pair")
+	only := flag.String("only", "", "measure only this `table`: library, wrap, pair or attach")
 	flag.Parse()
 	log.SetFlags(0)
 	chosen := slices.DeleteFunc(tables(), func(t table) bool { return *only != "" && t.name != *only })
 	if *runs < 1 || flag.NArg() > 0 || len(chosen) == 0 {
-		log.Fatal("usage: bench [-scale | -only library|wrap|pair] [-runs N], with N at least 1")
+		log.Fatal("usage: bench [-scale | -only library|wrap|pair|attach] [-runs N], with N at least 1")
 	}
 	if *scale {
 		chosen = nil
