@@ -40,7 +40,7 @@ func (r *rig) runJob(j *portJob) (int, error) {
 	}
 	changes := make(chan os.Signal, 1)
 	signal.Notify(changes, unix.SIGCHLD)
-	child, err := wrap.Start(context.Background(), nil, j.cmd, wrap.Config{Intercept: true, Ports: r.ports})
+	child, err := j.start(r.ports)
 	if err != nil {
 		status := startStatus(j.cmd, err)
 		if status == exitFailed {
@@ -70,6 +70,30 @@ func (r *rig) runJob(j *portJob) (int, error) {
 			r.patient = !wait.Signaled() && (status < exitSignal || !j.toldToEnd)
 			r.interrupted = wait.Signaled() && wait.Signal() == unix.SIGINT && (j.sawInterrupt || j.witness.got(unix.SIGINT))
 			return status, child.Detach()
+		}
+	}
+}
+
+// start outlasts a ^Z that stops the command before its exec. Start would wait for that exec,
+// and softty could not stop meanwhile. So the command is continued, and stopped again later.
+func (j *portJob) start(ports []*wrap.Port) (child *wrap.Process, err error) {
+	signals, done := make(chan os.Signal, 4), make(chan struct{})
+	catch(signals, unix.SIGTSTP)
+	signal.Notify(signals, unix.SIGCHLD)
+	defer signal.Stop(signals)
+	go func() {
+		defer close(done)
+		child, err = wrap.Start(context.Background(), nil, j.cmd, wrap.Config{Intercept: true, Ports: ports})
+	}()
+	for suspended := false; ; {
+		select {
+		case <-done:
+			return child, err
+		case sig := <-signals:
+			suspended = suspended || sig == unix.SIGTSTP
+		}
+		if pid, sig := stoppedChild(unix.P_ALL, 0); suspended && sig == unix.SIGTSTP {
+			_ = unix.Kill(pid, unix.SIGCONT) // it is our child, and not yet reaped
 		}
 	}
 }
@@ -142,17 +166,24 @@ func (j *portJob) resume() {
 
 // stopSignal returns what has stopped a child, or 0 if it is not stopped.
 func stopSignal(child int) unix.Signal {
+	_, sig := stoppedChild(unix.P_PID, child)
+	return sig
+}
+
+// stoppedChild takes the first two arguments of waitid. It returns zeros if none is stopped.
+func stoppedChild(idType, id int) (pid int, sig unix.Signal) {
 	var info unix.Siginfo
-	if unix.Waitid(unix.P_PID, child, &info, unix.WSTOPPED|unix.WNOHANG|unix.WNOWAIT, nil) != nil {
-		return 0
+	if unix.Waitid(idType, id, &info, unix.WSTOPPED|unix.WNOHANG|unix.WNOWAIT, nil) != nil {
+		return 0, 0
 	}
 	type childInfo struct { // package unix does not name these fields
 		_      [3]int32
 		_      [0]uintptr
-		_, _   int32
+		pid, _ int32
 		status int32
 	}
-	return unix.Signal((*childInfo)(unsafe.Pointer(&info)).status)
+	child := (*childInfo)(unsafe.Pointer(&info))
+	return int(child.pid), unix.Signal(child.status)
 }
 
 // leadsShellJob reports whether softty has a process group of its own on a terminal.

@@ -1,10 +1,13 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -221,6 +224,27 @@ func TestReplayAmongOtherCommands(t *testing.T) {
 				h.ask("sh -c 'echo $$ >pid; exec $run quick gate'\r", "signal SIGINT")
 				require.NoError(t, unix.Kill(h.awaitProgram(name), sig))
 				assert.NotContains(t, h.ends(128+int(sig)), "goroutine")
+			}
+		})
+	}
+}
+
+func TestJobIsSuspendedAtEachStageOfItsStart(t *testing.T) {
+	t.Parallel()
+	for _, how := range []string{"run", "run --intercept", "pair"} {
+		t.Run(how, func(t *testing.T) {
+			for n := range testenv.Size(t, 5, 500) {
+				cmd := softty(t, append(strings.Fields(how), "--", "sleep", "99")...)
+				cmd.SysProcAttr = &unix.SysProcAttr{Setpgid: true}
+				require.NoError(t, cmd.Start())
+				job := cmd.Process.Pid
+				time.Sleep(time.Duration(n*37%300) * 100 * time.Microsecond) // this chooses the stage
+				require.NoError(t, unix.Kill(-job, unix.SIGTSTP))
+				stopped := assert.Eventually(t, func() bool { return stopSignal(job) != 0 }, patience, time.Millisecond, "round %d", n)
+				require.NoError(t, errors.Join(unix.Kill(-job, unix.SIGTERM), unix.Kill(-job, unix.SIGCONT)))
+				_ = cmd.Wait() // the state says more
+				require.True(t, stopped)
+				require.Equal(t, 143, shellStatus(cmd.ProcessState.Sys().(syscall.WaitStatus)), "round %d", n)
 			}
 		})
 	}
