@@ -2,6 +2,8 @@ package ttytest
 
 import (
 	"errors"
+	"reflect"
+	"runtime"
 	"testing"
 
 	"github.com/softty/softty/tty"
@@ -25,11 +27,16 @@ func NewKernel(tb testing.TB, c tty.Config) *Terminal {
 }
 
 func kernelLineFor(c tty.Config) (line, error) {
-	if c.Dialect != nil && c.Dialect.Name != "linux" || c.MaxCanon != 0 || c.Width != nil || c.OnSignal != nil ||
+	if !suitsKernel(c.Dialect) || c.MaxCanon != 0 || c.Width != nil || c.OnSignal != nil ||
 		c.Paced || c.Overrun || c.AllowInject || c.Console != nil || c.Trace != nil {
 		return nil, errors.New("a kernel pty takes only Winsize and Attr from a tty.Config; the rest needs the software terminal")
 	}
 	return openKernelLine(c)
+}
+
+// suitsKernel reports whether d asks for nothing but the default, or this system's own driver.
+func suitsKernel(d *tty.Dialect) bool {
+	return d == nil || reflect.DeepEqual(d, tty.Linux()) || runtime.GOOS == "darwin" && reflect.DeepEqual(d, tty.MacOS())
 }
 
 // fallBackOnKernel puts a kernel pty in the software terminal's place, on a system

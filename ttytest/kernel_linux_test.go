@@ -186,3 +186,10 @@ func TestCommandThatLeavesTheTerminalRaw(t *testing.T) {
 		assert.Regexp(t, `it left changed settings \(.*-opost, -icanon\)`, got[0])
 	}
 }
+
+func TestKernelPtyJudgesADialectByItsSwitches(t *testing.T) {
+	d := tty.Linux()
+	assert.Empty(t, failures(func(tb testing.TB) { ttytest.NewKernel(tb, tty.Config{Dialect: d}) }))
+	d.MaxCanon = 10
+	assert.Len(t, failures(func(tb testing.TB) { ttytest.NewKernel(tb, tty.Config{Dialect: d}) }), 1)
+}
