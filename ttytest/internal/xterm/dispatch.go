@@ -100,8 +100,8 @@ func (h *handler) Escape(name []byte) {
 	case "#8":
 		t.alignmentTest()
 	default:
-		if name[0] >= '(' && name[0] <= '/' && name[0] != ',' {
-			t.charsets.load(name, t.is(nationalSets))
+		if name[0] >= '(' && name[0] <= '/' && name[0] != ',' && t.level >= charsetLevel(name) {
+			t.charsets.load(name, t.is(nationalSets) && t.level > vt100)
 		}
 	}
 }
@@ -165,7 +165,11 @@ func (t *Terminal) move(name []byte, p escape.Params) bool {
 func (t *Terminal) edit(name []byte, p escape.Params) bool {
 	switch n := p.Or(0, 1); string(name) {
 	case "@": // ICH
-		t.shiftCharacters(n)
+		if n == 1 {
+			t.insertOne()
+		} else {
+			t.shiftCharacters(n)
+		}
 	case "P": // DCH
 		t.shiftCharacters(-n)
 	case "J", "?J":

@@ -49,7 +49,13 @@ func (t *Terminal) eraseRows(top, bottom int, selective bool) {
 	}
 }
 
-func (t *Terminal) clearPage() { t.eraseRows(0, t.rows-1, false) }
+// clearPage spares nothing.
+func (t *Terminal) clearPage() {
+	g := t.guard
+	t.guard = unguarded
+	t.eraseRows(0, t.rows-1, false)
+	t.guard = g
+}
 
 // The parts that ED and EL can erase.
 const (
@@ -92,7 +98,7 @@ func (t *Terminal) eraseInDisplay(part int, selective bool) {
 // alignmentTest is DECALN, which fills the screen with E.
 func (t *Terminal) alignmentTest() {
 	t.modes &^= origin
-	t.margins, t.pen.Attr = t.whole(), t.pen.Attr&protected
+	t.margins, t.pen = t.whole(), t.pen.inPalette(t.pen.Attr&protected)
 	t.moveTo(0, 0)
 	for y := range t.lines {
 		t.lines[y].fill(0, t.cols-1, Cell{text: "E"})

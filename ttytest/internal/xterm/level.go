@@ -23,6 +23,20 @@ var neededLevels = map[string]level{
 	"*x": vt420, "*y": vt420, "=c": vt420,
 }
 
+// charsetLevel is the lowest that heeds an escape sequence such as "(0".
+func charsetLevel(sequence []byte) level {
+	if sequence[0] > '+' { // a set of 96 characters
+		return vt320
+	}
+	switch string(sequence[1:]) {
+	case ">", "%5", "%6", "`", "9":
+		return vt320
+	case "<", "A":
+		return vt220
+	}
+	return vt100
+}
+
 // setLevel is DECSCL.
 func (t *Terminal) setLevel(p escape.Params) {
 	if l := level(p.Or(0, 0) - 60); l >= vt100 && l <= vt420 {

@@ -73,7 +73,9 @@ func (t *Terminal) restorePresentedCursor(state string) {
 			t.pen.Attr |= a
 		}
 	}
-	t.protect(t.guard, f[4][0]&1 != 0)
+	if t.guard = unguarded; f[4][0]&1 != 0 {
+		t.guard = decGuard
+	}
 	t.modes.set(origin, f[5][0]&1 != 0)
 	t.wrapPending, t.charsets = f[5][0]&8 != 0, charsets{inUse: number(6) % len(t.charsets.loaded)}
 }

@@ -79,7 +79,11 @@ func (t *Terminal) place(text string, width int) {
 		}
 		return
 	}
-	if t.is(insert) && t.last.start >= t.margins.left {
+	switch {
+	case !t.is(insert) || t.last.start < t.margins.left:
+	case width == 1 && (t.last.r == 0 || t.last.width != 1):
+		t.insertOne()
+	default:
 		t.shiftCharacters(width)
 	}
 	t.put(t.col, text, width)

@@ -41,6 +41,8 @@ func (t *Terminal) answer(name string, p escape.Params) {
 		t.reply("\x1b[>%d;2m", n)
 	case query{"?m", 0}, query{"?m", 3}, query{"?m", 5}:
 		t.reply("\x1b[>%d;0m", n)
+	case query{"?m", n}:
+		t.reply("\x1b[>%d;%dm", n, escape.MaxValue)
 	case query{"$p", n}:
 		t.reply("\x1b[%d;%d$y", n, cmp.Or(fixedANSIModes[n], statusOf(t.is(ansiModes[n]), ansiModes[n] != 0)))
 	case query{"?$p", n}:

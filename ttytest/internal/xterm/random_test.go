@@ -26,6 +26,7 @@ var families = map[string]string{
 	"moves":    "«N`A «NB «N`C «ND «NE «NF «CG «R;CH «R;Cf «H «C`` «Na «Rd «Ne «R;99H",
 	"edits":    "«N@ «NP «NX «NL «NM «NS «NT «N^ «J «1J «2J «3J «K «1K «2K «4Q «4h «Nb x«Nb 漢«Nb x«999b",
 	"crowded":  "漢 字é 漢字漢 «N@ «NP «NX «4Q «?7Q «R;CH «R;99H \b «1K «m",
+	"edge":     "«RH漢字漢字漢字 «RH漢字漢字漢字 «99G «99G «G «CG «@ «P «X «K «1K «1J «4Q x é 漢",
 	"wide":     "漢 字 漢字 a漢 😀 Ｗ 漢字漢字漢 é ─",
 	"marks":    "e\u0301 q\u0323 «?7h漢\u0301 \u200b \ufeff a\u0308\u0302\u0303\u0304 e«m\u0301 «?7h漢«1m\u0308 \rqq\b\u0301 q«?25l\u0301",
 	"regions":  "«R;Rr «R;Rr «r «?6Q «?6h",
@@ -47,7 +48,7 @@ var families = map[string]string{
 	"strings": "\x1b]0;t\a \x1b]2;漢\n✓\x1b\\ \x1b]8;;http://a\x1b\\ \x1b]8;;\a \x1bPzz\a\x1b\\ \x1b_a\rb\x1b\\ \x1b^a\x1b\\ \x1bXa\x1b\\ " +
 		"\x1b]0;t\x18 \x1b]0;t«`C \x1bPzz\x1a \x1b]777;x\a",
 	"bad UTF-8": "\xff \x80 \xe6\xbc. \xe6. \xf0\x9f. \xed\xa0\x80 \xc3\r \u0085. \u009b. \ufffd",
-	"any CSI":   "«Nφ «Nφ «N;Nφ «?Nφ «>Nφ «=Nφ «<Nφ «Nιφ «Nιφ «?Nιφ «R;C;R;Cιφ",
+	"any CSI":   "«Nφ «Nφ «N;Nφ «?1Nφ «>Nφ «=Nφ «<Nφ «Nιφ «Nιφ «?Nιφ «R;C;R;Cιφ",
 	"any ESC":   "\x1bε \x1bε \x1b$ε \x1b(ε \x1b)ε \x1b+ε \x1b(ιε \x0e \x0f é£ #@[\\]^``{|}~ κ",
 	"any mode":  "«?μQ «?μQ «?μQ «?μ;μQ «?μs«?μQ «?μ$p «4Q «20Q «1N$p «1$p «3$p «4$p «20$p \t \b",
 	"levels":    "«61\"p «62;1\"p «63;1\"p «64;1\"p «64\"p «65;1\"p «60\"p «62\"p\x1b␣F «63;1\"p\x1b␣G «=c",

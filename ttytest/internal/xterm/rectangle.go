@@ -20,13 +20,14 @@ func (t *Terminal) rectangle(p escape.Params, i int) area {
 	return r
 }
 
-// fillRectangle keeps the cells' colours if the pen has none.
+// fillRectangle keeps the cells' palette colours if the pen has none.
 func (t *Terminal) fillRectangle(r area, text string) {
 	for y := r.top; y <= r.bottom; y++ {
 		l, c := &t.lines[y], Cell{Style: t.pen, text: text}
+		c.Attr &^= Conceal
 		for x := r.left; x <= r.right; x++ {
 			if t.pen.Fg == 0 && t.pen.Bg == 0 {
-				c.Fg, c.Bg = l.cells[x].Fg, l.cells[x].Bg
+				c.Style = l.cells[x].inPalette(c.Attr)
 			}
 			l.fill(x, x, c)
 		}
@@ -36,7 +37,7 @@ func (t *Terminal) fillRectangle(r area, text string) {
 // fillWithCharacter is DECFRA.
 func (t *Terminal) fillWithCharacter(p escape.Params) {
 	if c := rune(p.Or(0, 0)); c >= ' ' && c < 0x7f || c >= 0xa0 && c <= 0xff {
-		if set := t.charsets.loaded[t.charsets.inUse]; set.charset != technical {
+		if set := t.charsets.loaded[t.charsets.inUse]; set.charset == lineDrawing {
 			c = set.translate(c)
 		}
 		t.fillRectangle(t.rectangle(p, 1), textOf(c))
@@ -60,12 +61,17 @@ func (t *Terminal) eraseUnprotected(r area) {
 func (t *Terminal) copyRectangle(p escape.Params) {
 	from := t.rectangle(p, 0)
 	to := t.rectangle(escape.Params{{Value: p.Or(5, 0)}, {Value: p.Or(6, 0)}}, 0)
-	var rows [][]Cell
-	for y := from.top; y <= from.bottom; y++ {
-		rows = append(rows, slices.Clone(t.lines[y].cells[from.left:from.right+1]))
+	height, width := min(from.bottom-from.top, to.bottom-to.top)+1, min(from.right-from.left, to.right-to.left)+1
+	rows := make([]line, height)
+	for i := range rows {
+		rows[i].cells = slices.Clone(t.lines[from.top+i].cells)
+		rows[i].split(from.left, Cell{})
+		rows[i].split(from.left+width, Cell{})
 	}
-	for i, cells := range rows[:min(len(rows), to.bottom+1-to.top)] {
-		copy(t.lines[to.top+i].cells[to.left:to.right+1], cells)
+	for i, row := range rows {
+		l := &t.lines[to.top+i]
+		l.fill(to.left, to.left+width-1, Cell{})
+		copy(l.cells[to.left:], row.cells[from.left:][:width])
 	}
 }
 

@@ -77,6 +77,16 @@ func (t *Terminal) shiftCharacters(n int) {
 	}
 }
 
+// insertOne is shiftCharacters(1) for a blank or character that comes alone. If the screen's width is a
+// multiple of 4, xterm then keeps the half of a wide character that is pushed into the last column.
+func (t *Terminal) insertOne() {
+	cells, last := t.lines[t.row].cells, t.cols-1
+	if t.cols%4 == 0 && t.margins.right == last && t.col >= t.margins.left && t.col < last {
+		cells[last].Attr &^= rightHalf // it is about to go
+	}
+	t.shiftCharacters(1)
+}
+
 // shiftColumns moves the columns from left to the right margin by n, to the right if
 // that is positive.
 func (t *Terminal) shiftColumns(left, n int) {

@@ -61,6 +61,18 @@ func (s *Style) applyOne(n int) {
 	}
 }
 
+// inPalette returns a style with those attributes, and such of s's colours as are not RGB.
+// xterm counts a colour's being RGB among the attributes, and loses it with them.
+func (s Style) inPalette(a Attr) Style {
+	keep := func(c Color) Color {
+		if c >= RGB {
+			return 0
+		}
+		return c
+	}
+	return Style{keep(s.Fg), keep(s.Bg), a}
+}
+
 // extendedColor reads 38;5;n, 38;2;r;g;b and their forms with colons, which join the
 // first few numbers. It returns 0 for a colour that does not exist, and how many numbers it took.
 func extendedColor(p escape.Params, joined int) (c Color, used int) {

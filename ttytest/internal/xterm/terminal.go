@@ -34,9 +34,9 @@ type Terminal struct {
 	last    printed
 	link    *string // the target of the hyperlink that is open
 	settings
-	level    level
-	eightBit bool // replies begin with C1 controls
-	window   window
+	level  level
+	styles []pushedStyle
+	window window
 
 	picture *Picture // the latest that was taken
 	changed bool     // perhaps, since then
@@ -51,7 +51,7 @@ type settings struct {
 	otherKeys       int // the level of modifyOtherKeys
 	cursorShape     int // 0 for a block, 1 for an underline and 2 for a bar
 	guard           guard
-	styles          []pushedStyle
+	eightBit        bool // replies begin with C1 controls
 	exactRectangles bool
 	beforeVT52      savedCursor
 	address         []int // what has come of a VT52's cursor address; nil outside one

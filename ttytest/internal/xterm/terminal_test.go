@@ -140,6 +140,7 @@ func checkAnyOutput(t *testing.T, rows, cols int, output string, cut int) {
 	for _, row := range p.Rows {
 		require.Len(t, row, cols)
 		require.Less(t, len(textOf(row)), 300*cols)
+		require.NotEmpty(t, row[0].Text(), "half of a wide character is left after %q", output)
 	}
 	require.LessOrEqual(t, len(x.Replies), 20*len(output))
 	x.Draw([]byte("\x18\x1b<\x18  \x1b<\x1bcx")) // it may be a VT52, and waiting for an address
