@@ -10,7 +10,7 @@ import (
 	"github.com/softty/softty/termios"
 )
 
-const canWrap = false
+var canWrap = false
 
 func setKernelAttr(int, termios.Termios) error {
 	return errors.New("Config.Attr cannot be converted for this system's ptys; have the program set them")
