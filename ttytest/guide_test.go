@@ -1,7 +1,10 @@
 package ttytest_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"io"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -26,4 +29,16 @@ func TestReadGivesUp(t *testing.T) {
 		})
 		term.Expect("read 0")
 	})
+}
+
+func TestInterrupt(t *testing.T) {
+	term := ttytest.New(t, tty.Config{})
+	term.GoContext(func(_ context.Context, f *tty.File) error {
+		_, err := io.Copy(f, f) // it waits for a line
+		return err
+	})
+	term.Type("\x03")
+	if err := term.Wait(); !errors.Is(err, context.Canceled) {
+		t.Fatal(err)
+	}
 }

@@ -133,7 +133,7 @@ func TestRealXtermAnswers(t *testing.T) {
 // TestAgainstRealXterm shrinks the first few cases that differ, and prints them.
 func TestAgainstRealXterm(t *testing.T) {
 	if *realCases == 0 {
-		t.Skip("it runs only with -xterm, since it needs the version that docs/screen.md names")
+		t.Skip("it runs only with -xterm, since it needs the version that docs/xterm.md names")
 	}
 	names := slices.Sorted(maps.Keys(families))
 	if *realOnly != "" {

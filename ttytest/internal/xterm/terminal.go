@@ -2,7 +2,7 @@
 // and the bytes that keys and the mouse send. It has no I/O, clock or lock.
 //
 // Its behaviour was learned by asking a real xterm, which the tests can do again.
-// docs/screen.md lists where it differs on purpose.
+// docs/xterm.md lists where it differs on purpose.
 package xterm
 
 import (
