@@ -6,9 +6,10 @@ import (
 	"net"
 	"syscall"
 	"time"
-
-	"github.com/softty/softty/remote/internal/rfc2217"
 )
+
+// readSize is large, so that a stream seldom has to wake the reader.
+const readSize = 128 << 10
 
 // reader is the state of a link's reading goroutine.
 type reader struct {
@@ -48,7 +49,7 @@ func (l *link) await(c <-chan struct{}) bool {
 }
 
 func (l *link) read() {
-	buf := make([]byte, rfc2217.MaxWrite)
+	buf := make([]byte, readSize)
 	for paused := false; ; {
 		var n int
 		var err error
@@ -86,13 +87,13 @@ func (l *link) deliver(now time.Time) {
 	}
 }
 
-// offerAgain has what the terminal refused delivered, by the reader unless that is reading.
-func (l *link) offerAgain() {
-	if l.paused {
-		nudge(l.hasRoom)
-	} else {
-		nudge(l.wake)
-	}
+// deliverAgain follows the terminal's making room.
+func (l *link) deliverAgain() {
+	l.work(func(now time.Time) {
+		if l.port.link == l {
+			l.deliver(now)
+		}
+	})
 }
 
 func (l *link) write() {

@@ -155,7 +155,7 @@ func (p *port) Settle() {
 		}
 	}
 	if p.link != nil && p.hasRoomAgain() {
-		p.link.offerAgain()
+		p.socket.Post(p.link.deliverAgain)
 	}
 }
 
