@@ -180,3 +180,18 @@ func TestAServerThatCeasesToAnswerMarksIsNoLongerAsked(t *testing.T) {
 	assert.False(t, s.Confirms())
 	assert.Empty(t, s.marks.waiting)
 }
+
+func TestOnlyAQuickServerIsAskedLessOften(t *testing.T) {
+	const total = 4 << 20
+	for delay, want := range map[time.Duration]int{time.Millisecond: 11, time.Second: total / markBytes} {
+		s, now, asked := readySession(t), start, 0
+		for range total / 4096 {
+			s.Write(make([]byte, 4096))
+			if bytes.HasSuffix(s.Output(nil, now), appendVerb(nil, do, timingMark)) {
+				asked, now = asked+1, now.Add(delay)
+				s.Input(appendVerb(nil, wont, timingMark), now)
+			}
+		}
+		assert.Equal(t, want, asked, delay)
+	}
+}

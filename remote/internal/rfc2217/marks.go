@@ -8,6 +8,9 @@ const (
 	trialMarks = 2
 	// A mark follows markBytes of data at once, and less after markDelay.
 	markBytes, markDelay = MaxWrite, 100 * time.Millisecond
+	// Each answer costs both ends a wake-up, so a server that confirms that much within
+	// markDelay is asked half as often, up to maxDoublings times over.
+	maxDoublings = 4
 	// maxMarks is more than any connection holds, so the server has ceased to answer.
 	maxMarks = 4096
 )
@@ -19,6 +22,7 @@ type marks struct {
 	marked    uint64    // the data that came before the latest mark
 	confirmed uint64    // and before the latest that was answered
 	next      time.Time // when the rest is to get one
+	doublings int       // of markBytes
 	ceased    bool      // the server has ceased to answer them
 }
 
@@ -56,7 +60,7 @@ func (s *Session) appendMark(to []byte, now time.Time) []byte {
 func (s *Session) markAfterData(to []byte, now time.Time) []byte {
 	switch m := &s.marks; {
 	case !s.Confirms():
-	case s.sent-m.marked >= markBytes:
+	case s.sent-m.marked >= markBytes<<m.doublings:
 		return s.appendMark(to, now)
 	case m.next.IsZero():
 		m.next = now.Add(markDelay)
@@ -68,6 +72,11 @@ func (s *Session) takeMarkAnswer(now time.Time) {
 	m := &s.marks
 	if len(m.waiting) == 0 {
 		return
+	}
+	if first := m.waiting[0]; first.after >= m.confirmed+markBytes && now.Sub(first.at) < markDelay {
+		m.doublings = min(m.doublings+1, maxDoublings)
+	} else {
+		m.doublings = 0
 	}
 	if m.waiting[0].after > m.confirmed {
 		m.confirmed, s.progressed = m.waiting[0].after, now
