@@ -87,10 +87,13 @@ func (c *Client) start(ctx context.Context, t *tty.Terminal, dial dialFunc) (_ *
 	l, err := c.connect(ctx, dial)
 	if err != nil {
 		c.port.unplug()
-		if errors.Is(err, rfc2217.ErrOtherProtocol) {
-			err = fmt.Errorf("%w; for raw TCP use socket://%s", err, c.address)
+		switch {
+		case !errors.Is(err, rfc2217.ErrOtherProtocol):
+			return nil, err
+		case c.address == "":
+			return nil, fmt.Errorf("%w; for data only, set Config.Raw", err)
 		}
-		return nil, err
+		return nil, fmt.Errorf("%w; for raw TCP use socket://%s", err, c.address)
 	}
 	c.done = make(chan struct{})
 	go c.run(l)

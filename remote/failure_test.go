@@ -99,6 +99,10 @@ func TestConnectingCanBeCutShort(t *testing.T) {
 		near, _ := net.Pipe()
 		_, err = remote.Join(ctx, rawTerminal(t), near, remote.Config{})
 		assert.ErrorIs(t, err, context.Canceled)
+
+		near, _ = net.Pipe()
+		_, err = remote.Join(t.Context(), rawTerminal(t), near, remote.Config{})
+		assert.ErrorContains(t, err, "no answer in 3s; for data only, set Config.Raw")
 	})
 }
 

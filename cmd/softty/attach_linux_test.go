@@ -69,6 +69,15 @@ func TestAttachToRawTCP(t *testing.T) {
 	}
 }
 
+func TestAttachTracesAndPassesSignalsOn(t *testing.T) {
+	t.Parallel()
+	const script = `trap 'exit 3' USR1; exec 3<>$SOFTTY_PORT; stty 19200 <&3; echo hi >&3; read a <&3
+		kill -USR1 $SOFTTY_PID; while :; do sleep 0.01; done`
+	got := piped(t, "", onAttach(t, "--trace -", "socket://"+rawServer(t, "127.0.0.1", echoAll), script))
+	assert.Regexp(t, `(?s)A   opened.*A   settings: speed 19200 baud.*A>B 68 69 0a.*B>A 68 69 0a.*A   closed`, got.stderr)
+	assert.Equal(t, 3, got.status)
+}
+
 func TestAttachErrors(t *testing.T) {
 	t.Parallel()
 	echoing, refusing := rawServer(t, "127.0.0.1", echoAll), refusingAddress(t)
