@@ -32,7 +32,7 @@ type Display struct {
 	// t.mu guards these.
 	xterm   *xterm.Terminal
 	picture *xterm.Picture
-	latest  Frame // made from picture
+	latest  *Frame // made from picture
 }
 
 // Render starts to draw the terminal's output, and returns the Display. Call it before
@@ -91,7 +91,7 @@ func (d *Display) Frame() Frame {
 func (d *Display) frame() Frame {
 	p := d.xterm.Picture()
 	if p == d.picture {
-		return d.latest
+		return *d.latest
 	}
 	rows := make([]frameRow, len(p.Rows))
 	for i, cells := range p.Rows {
@@ -101,8 +101,8 @@ func (d *Display) frame() Frame {
 			rows[i] = newRow(cells, len(cells))
 		}
 	}
-	d.picture, d.latest = p, newFrame(p, rows)
-	return d.latest
+	d.picture, d.latest = p, new(newFrame(p, rows))
+	return *d.latest
 }
 
 // Scrollback returns a tall frame, with the rows that have scrolled off the top above those
