@@ -36,8 +36,8 @@ class Remote(unittest.TestCase):
                 self.fail(show())
             time.sleep(0.005)
 
-    def happens(self, sequence):
-        self.until(lambda: sequence in events(), lambda: events()[-500:])
+    def happens(self, *either):
+        self.until(lambda: any(sequence in events() for sequence in either), lambda: events()[-500:])
 
     def crosses(self, port):
         port.write(b"ping")
@@ -155,7 +155,8 @@ class Elsewhere(Remote):
             os.write(fd, b"a")
             self.assertEqual(far("b.read(1)"), b"a")
             os.close(fd)
-            self.happens(f"<DTR><DTR+RTS><{speed}>a<DTR><>")
+            # Without interception, nothing tells whether the open or the speed came first.
+            self.happens(f"<DTR><DTR+RTS><{speed}>a<DTR><>", f"<{speed}><DTR><DTR+RTS>a<DTR><>")
         port = self.open()
         for _ in range(20):
             port.reset_input_buffer()
