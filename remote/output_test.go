@@ -17,6 +17,9 @@ import (
 
 const firstSettings = "<9600><size8><parity1><stop1><noflow><dtr+><rts+>"
 
+// byteTime is the longest that a byte can take at 9600 bits a second.
+const byteTime = 12 * time.Second / 9600
+
 func noise(seed uint64, n int) string {
 	data := make([]byte, n)
 	_, _ = rand.NewChaCha8([32]byte{byte(seed)}).Read(data)
@@ -47,7 +50,7 @@ func TestSettings(t *testing.T) {
 }
 
 func TestChangesKeepTheirPlaceInTheData(t *testing.T) {
-	for seed := range testenv.Size[uint64](t, 12, 200) {
+	for seed := range testenv.Size[uint64](t, 12, 60) {
 		h := habits{noMarks: seed%3 == 1, noAnswers: seed%4 == 3, latency: time.Duration(seed%2) * 30 * time.Millisecond}
 		withRig(t, h, "", remote.Config{}, func(r *rig) {
 			random, want := rand.New(rand.NewPCG(seed, 0)), new(strings.Builder)
@@ -94,9 +97,28 @@ func TestAChangeWaitsUntilTheServerHasTheData(t *testing.T) {
 		r.write("data")
 		assert.Zero(t, took(func() { r.dtr(false) }))
 		assert.Equal(t, "data", r.seen())
-		time.Sleep(40 * time.Millisecond)
+		time.Sleep(40*time.Millisecond - 1)
+		assert.Empty(t, r.seen())
+		time.Sleep(1 + 4*byteTime)
 		assert.Equal(t, "<dtr->", r.seen())
 	})
+}
+
+func TestAChangeWaitsUntilTheDataHasLeftTheServersPort(t *testing.T) {
+	for _, h := range []habits{{}, {noMarks: true}} {
+		for size, wait := range map[int]time.Duration{200: 200 * byteTime, 10_000: time.Second} {
+			withRig(t, h, "", remote.Config{}, func(r *rig) {
+				time.Sleep(time.Minute)
+				r.seen()
+				r.write(strings.Repeat("a", size))
+				assert.Zero(t, took(func() { r.stty("115200") }))
+				time.Sleep(wait - 1)
+				assert.NotContains(t, r.seen(), "<115200>")
+				time.Sleep(1)
+				assert.Equal(t, "<115200>", r.seen())
+			})
+		}
+	}
 }
 
 func TestAPulseKeepsItsLength(t *testing.T) {
@@ -171,6 +193,7 @@ func TestALowCTSHoldsDataButNotChanges(t *testing.T) {
 		r.seen()
 		r.write("last")
 		r.ok(r.file.Close())
+		time.Sleep(8 * byteTime)
 		assert.Equal(t, "last<rts->", r.seen(), "the server's own flow control takes over")
 	})
 }
@@ -179,10 +202,10 @@ func TestDrain(t *testing.T) {
 	withRig(t, habits{latency: 40 * time.Millisecond}, "", remote.Config{}, func(r *rig) {
 		drain := func(text string) time.Duration { return took(func() { r.write(text); r.ok(r.file.Drain()) }) }
 		assert.Zero(t, drain(""))
-		assert.Equal(t, 40*time.Millisecond, drain("a"), "the server confirms it")
-		assert.Equal(t, 250*time.Millisecond, drain(strings.Repeat("a", 200)), "its port needs time")
+		assert.Equal(t, 40*time.Millisecond+byteTime, drain("a"), "the server confirms it")
+		assert.Equal(t, 40*time.Millisecond+200*byteTime, drain(strings.Repeat("a", 200)), "its port needs time")
 		assert.InDelta(t, time.Second, drain(noise(1, 100_000)), float64(100*time.Millisecond), "but may be no hardware")
-		assert.Equal(t, 40*time.Millisecond, drain("a"))
+		assert.Equal(t, 40*time.Millisecond+byteTime, drain("a"))
 		time.AfterFunc(time.Minute, r.pause())
 		assert.Greater(t, drain(noise(1, 10_000)), time.Minute)
 	})

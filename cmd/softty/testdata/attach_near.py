@@ -139,12 +139,12 @@ class Control(Remote):
             self.assertEqual(port.read(7), b"unasked")
 
 class Paced(Remote):
-    def test_a_drain_covers_the_servers_own_queue(self):
+    def test_a_new_speed_follows_what_is_in_the_servers_own_queue(self):
         port = self.open()
-        port.write(b"p" * 100)
-        port.flush()
+        self.crosses(port)
+        port.write(b"p" * 750)
         port.baudrate = 115200
-        self.assertEqual(far("b.read(100)"), b"p" * 100)
+        self.assertEqual(far("b.read(750)"), b"p" * 750)
 
 class Elsewhere(Remote):
     def test(self):

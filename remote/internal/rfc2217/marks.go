@@ -73,13 +73,17 @@ func (s *Session) takeMarkAnswer(now time.Time) {
 	if len(m.waiting) == 0 {
 		return
 	}
-	if first := m.waiting[0]; first.after >= m.confirmed+markBytes && now.Sub(first.at) < markDelay {
+	first := m.waiting[0]
+	if first.after >= m.confirmed+markBytes && now.Sub(first.at) < markDelay {
 		m.doublings = min(m.doublings+1, maxDoublings)
 	} else {
 		m.doublings = 0
 	}
-	if m.waiting[0].after > m.confirmed {
-		m.confirmed, s.progressed = m.waiting[0].after, now
+	if first.after > m.confirmed {
+		m.confirmed, s.progressed = first.after, now
+		if s.lineFree.After(first.at) { // the data may only just have reached the port
+			s.lineFree = s.lineFree.Add(now.Sub(first.at))
+		}
 	}
 	m.waiting, m.answered = m.waiting[1:], m.answered+1
 	s.watch.overdue, s.watch.excused = time.Time{}, now

@@ -86,7 +86,7 @@ func (s *Session) Flush(q termios.Queue, now time.Time) {
 	c := change{port: s.wanted, purge: purgeOutput, made: now}
 	if q == termios.TCOFLUSH {
 		s.out.drop(func(change) bool { return false })
-		s.lineFree = time.Time{}
+		s.lineFree, s.holdUntil = time.Time{}, time.Time{}
 	} else {
 		c.purge = purgeInput
 		s.flushInput(now)
@@ -111,7 +111,7 @@ func (s *Session) Busy() bool {
 	return s.out.len() > busyLimit || len(s.out.notes) > busyChanges || s.flush.active()
 }
 
-// maxLineWait is the longest that a drain waits for the server's port. No server says when
+// maxLineWait is the longest that a drain or a change waits for the server's port. No server says when
 // that is empty, and one that is not hardware takes no time at all.
 const maxLineWait = time.Second
 
@@ -210,8 +210,24 @@ func (s *Session) appendData(to []byte, now time.Time) []byte {
 	return s.markAfterData(to, now)
 }
 
+// changeDue is for when the server has all the data before c. A server acts at once, so
+// that data must also have had the time to leave its port, unless c is a purge.
+func (s *Session) changeDue(c change, now time.Time) (at time.Time) {
+	if !s.lastSent.IsZero() {
+		at = s.lastSent.Add(min(c.made.Sub(s.lastMade), maxGap) - gapSlack)
+	}
+	if c.purge != 0 {
+		return at
+	}
+	if s.writing > 0 {
+		s.progressed = now
+	}
+	s.limitLineWait()
+	return later(at, s.lineFree)
+}
+
 func (s *Session) appendChange(to []byte, c change, now time.Time) []byte {
-	if at := s.lastSent.Add(min(c.made.Sub(s.lastMade), maxGap) - gapSlack); !s.lastSent.IsZero() && now.Before(at) {
+	if at := s.changeDue(c, now); now.Before(at) {
 		s.holdUntil = at
 		return to
 	}
