@@ -112,9 +112,9 @@ func TestAChangeWaitsUntilTheDataHasLeftTheServersPort(t *testing.T) {
 				r.seen()
 				r.write(strings.Repeat("a", size))
 				assert.Zero(t, took(func() { r.stty("115200") }))
-				time.Sleep(wait - 1)
+				time.Sleep(wait - time.Nanosecond)
 				assert.NotContains(t, r.seen(), "<115200>")
-				time.Sleep(1)
+				time.Sleep(time.Nanosecond)
 				assert.Equal(t, "<115200>", r.seen())
 			})
 		}
