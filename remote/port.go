@@ -23,11 +23,12 @@ type port struct {
 
 	settleAgain func()
 
-	link     *link // nil between connections
-	asked    rfc2217.Port
-	cleaning bool // the terminal is tidying up after its last close
-	batch    [4096]byte
-	lost     losses
+	link      *link // nil between connections
+	asked     rfc2217.Port
+	cleaning  bool // the terminal is tidying up after its last close
+	gathering bool // output has been taken, and waits to be sent with more
+	batch     [4096]byte
+	lost      losses
 }
 
 var errRemote = fmt.Errorf("a remote port is taking the line's output: %w", syscall.EBUSY)
@@ -40,7 +41,7 @@ func plugIn(t *tty.Terminal, traceTo io.Writer) (p *port, err error) {
 			return
 		}
 		err = p.socket.Plug(device.Serial|device.TimedBreaks|device.KeepsOutput, func(replaced device.Device) device.Device {
-			p.settleAgain = func() { p.socket.Do(func() {}) }
+			p.settleAgain = func() { p.socket.Do(p.gather) }
 			p.alive, p.end = context.WithCancel(context.Background())
 			p.Device, p.asked, p.trace = replaced, p.wanted(), newTrace(traceTo, p.socket)
 			return p
@@ -138,8 +139,21 @@ func (p *port) takeOutput(beforeChange bool) {
 			p.lost.unsent += n
 		} else {
 			s.Write(p.batch[:n])
-			p.link.send()
+			if p.gathering = !beforeChange && n >= bulk && s.Unsent() < rfc2217.MaxWrite; !p.gathering {
+				p.link.send()
+			}
 		}
+	}
+}
+
+// bulk is so much output at once that more is likely to follow.
+const bulk = 2048
+
+// gather fetches what a real program has written meanwhile. The Settle that follows
+// takes that, or else sends what there is.
+func (p *port) gather() {
+	if p.gathering {
+		p.socket.CatchUp()
 	}
 }
 
@@ -147,11 +161,17 @@ func (p *port) Settle() {
 	if p.socket.Closed() {
 		return
 	}
-	if waiting := p.socket.Sendable(); waiting > 0 {
-		// A real program's output may be waiting for the room that this makes, which its
-		// relay sees only when the terminal next settles.
-		if p.takeOutput(false); p.socket.Sendable() < waiting {
-			p.socket.Post(p.settleAgain)
+	waiting := p.socket.Sendable()
+	if waiting > 0 {
+		p.takeOutput(false)
+	}
+	if waiting > 0 && p.socket.Sendable() < waiting {
+		// A real program's output may be waiting for that room, which its relay sees only
+		// when the terminal next settles.
+		p.socket.Post(p.settleAgain)
+	} else if p.gathering {
+		if p.gathering = false; p.session() != nil {
+			p.link.send()
 		}
 	}
 	if p.link != nil && p.hasRoomAgain() {
