@@ -184,7 +184,7 @@ func TestBusyPortSeesOnlyItsProgramsCloses(t *testing.T) {
 		levels := watchDTR(term)
 		onPorts(t, false, `exec 5<$1; : <$1; sleep 0.2`, port)()
 		awaitDTR(t, term, false)
-		require.Eventually(t, func() bool { return strings.HasSuffix(levels(), "_") }, patience, time.Millisecond)
+		assert.Eventually(t, func() bool { return strings.HasSuffix(levels(), "_") }, patience, time.Millisecond)
 		assert.Equal(t, "^_", levels())
 	})
 }

@@ -53,6 +53,7 @@ func onPorts(t *testing.T, intercept bool, script string, ports ...*wrap.Port) f
 	}
 	var out strings.Builder
 	cmd.Stdout, cmd.Stderr = &out, &out
+	cmd.WaitDelay = patience // or a descendant that is stuck would hang the test
 	proc, err := wrap.Start(t.Context(), nil, cmd, wrap.Config{Intercept: intercept, Ports: ports})
 	require.NoError(t, err)
 	limit := time.AfterFunc(patience, func() { closeAll(proc) })

@@ -39,6 +39,8 @@ type useState struct {
 	recountAt           time.Time // zero unless holders is in doubt
 	ownOpens, ownCloses int       // events that are to come, and are no program's
 	ownIsLate           bool      // see [Pty.passOwnEvents]
+
+	unannounced time.Duration // see [Pty.weighUnannounced]; 0 if there is no such holder
 }
 
 // maxUses is how many wait before the older ones are merged.

@@ -51,16 +51,28 @@ func (k *Pty) recount() {
 		}
 	}
 	switch {
-	case inUse && k.holders == 0 && !copied:
-		k.holders = 1
-		k.report(bridge.Opened)
+	case inUse && !copied && (k.holders == 0 || k.unannounced > 0):
+		k.weighUnannounced()
 	case !inUse && k.holders > 0:
 		k.holders = 0
 		k.report(bridge.LastClosed)
 	}
 	if k.passOwnEvents(); !inUse { // so no copy was left, and a close that has not come was merged
-		k.ownCloses, k.ownIsLate = 0, false
+		k.ownCloses, k.ownIsLate, k.unannounced = 0, false, 0
 	}
+}
+
+// weighUnannounced is for a holder that no event accounts for. The kernel announces a close
+// before it has finished, so that may be one that is leaving, and of which nothing more will
+// be heard. It counts only if it is seen twice, and is looked for again ever less often.
+func (k *Pty) weighUnannounced() {
+	if k.unannounced > 0 && k.holders == 0 {
+		k.holders = 1
+		k.report(bridge.Opened)
+	}
+	k.unannounced = min(max(2*k.unannounced, 8*recountRest), time.Hour)
+	k.recountAt = time.Now().Add(k.unannounced)
+	k.WakeAt(k.recountAt)
 }
 
 // replaceHeld is for a descriptor that vhangup has revoked.
