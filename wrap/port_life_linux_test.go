@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
 
+	"github.com/softty/softty/internal/dev/testenv"
 	"github.com/softty/softty/termios"
 	"github.com/softty/softty/tty"
 )
@@ -87,6 +88,26 @@ func TestABacklogSurvivesAChangeOfReaderAndMode(t *testing.T) {
 		go func() { _, _ = io.WriteString(term.Line(), text) }()
 		got := onPorts(t, first, `head -c 16000 $1; stty -F $1 min 0 icanon`, port)()
 		got += onPorts(t, !first, `head -c 64000 $1`, port)()
-		assert.True(t, got == text, "%d bytes", len(got))
+		same := 0
+		for same < min(len(got), len(text)) && got[same] == text[same] {
+			same++
+		}
+		assert.True(t, got == text, "intercepted first: %v; of %d bytes, %d are right, and then come %.24q", first, len(got), same, got[same:])
 	}
+}
+
+// The stream ends in the middle of a line, and the reader is not there to take that part.
+func TestABacklogSurvivesAReaderThatPauses(t *testing.T) {
+	t.Parallel()
+	python := testenv.Program(t, "/usr/bin/python3")
+	term := serialTerminal(t, false)
+	port, text := openPort(t, term), strings.Repeat(strings.Repeat("0123456789", 99)+"abcdefghi\n", 80)
+	go func() { _, _ = io.WriteString(term.Line(), text) }()
+	got := onPorts(t, false, `head -c 16000 $1; stty -F $1 icanon; exec `+python+` -S -c '
+import os, time
+left = 64000
+while left:
+    time.sleep(0.002)
+    left -= os.write(1, os.read(0, left))' <$1`, port)()
+	assert.True(t, got == text, "%d bytes", len(got))
 }

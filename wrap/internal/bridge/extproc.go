@@ -20,6 +20,7 @@ type extproc struct {
 	ownSet bool            // the next report may be of our own change
 
 	usedFalseTime bool // so the program may have saved it
+	streamed      bool // a stream was going on at the last Follow
 
 	standIn  standIn
 	patience patience
@@ -72,7 +73,7 @@ func (e *extproc) hideCase(a *termios.Termios) {
 }
 
 func (e *extproc) install() error {
-	e.in.byLine = false
+	e.in.byLine, e.streamed = false, e.in.stream.active
 	e.column.drifted = e.term.Column() != 0
 	e.copies.stir(e.pty)
 	return e.push()

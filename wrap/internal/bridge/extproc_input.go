@@ -177,7 +177,23 @@ func (e *extproc) stream() bool {
 	if plain && hasExtproc(e.actual) && e.streamIsDue() {
 		e.amend(func(a *termios.Termios) { a.Lflag &^= termios.EXTPROC })
 	}
-	return e.streamInput(plain && !hasExtproc(e.actual))
+	e.streamed = e.streamInput(plain && !hasExtproc(e.actual)) || e.streamed && e.awaitsUnfinished()
+	return e.streamed
+}
+
+// awaitsUnfinished is for a stream that looks over, and reports whether it goes on after all.
+//
+// Invariant: the kernel's editor holds no part of it when lending starts. No count shows
+// its unfinished line, which a recall would discard, and which leaves no room for a full
+// loan. EXTPROC makes the line readable, and it is the stream's last part.
+func (e *extproc) awaitsUnfinished() bool {
+	if !canonical(e.actual) {
+		return false
+	}
+	if e.in.stream.active = true; e.amend(func(a *termios.Termios) { a.Lflag |= termios.EXTPROC }) {
+		e.measureStream()
+	}
+	return e.in.stream.active
 }
 
 // actsEarly reports whether the kernel would act on c before its editor sees it.

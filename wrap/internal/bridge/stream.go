@@ -34,11 +34,13 @@ const streamBatch = 8 << 10
 // measureStream ends a stream that the program has read. It asks more than once: the
 // kernel's worker rests at a full queue until a read returns, so during that read the pty
 // looks empty with more behind. The count waits for the read, and the next poll for the worker.
+// A quick reader can empty the queue again before that poll has returned, but only as often
+// as the pty holds a queueful.
 func (b *Bridge) measureStream() {
 	if len(b.in.stream.given) > 0 {
 		return
 	}
-	for range 3 {
+	for range kernelHolds / queueSlots {
 		if n, readable := b.pty.Unread(); n > 0 || readable {
 			return
 		}
