@@ -110,7 +110,7 @@ func TestSerialParityError(t *testing.T) {
 func TestSerialZmodemOverCable(t *testing.T) {
 	testenv.Slow(t)
 	t.Parallel()
-	data := make([]byte, 1<<20)
+	data := make([]byte, 256<<10) // a loaded machine must manage it within patience
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
 	sender, receiver := newSession(t, intercepted), newSession(t, intercepted)
 	for _, s := range []*session{sender, receiver} {

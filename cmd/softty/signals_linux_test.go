@@ -132,7 +132,7 @@ func TestSignalsReachTheCommand(t *testing.T) {
 			h.write("script", `for s in `+names+` TERM; do trap "echo got $s.; [ $s = TERM ] && exit 3" $s; done
 				exec 3<>gate; echo $$ >pid; while :; do read x <&3; done`)
 			h.ask("sh -c 'echo $$ >job; exec $run sh script'\r", "")
-			h.awaitProgram("sh")
+			shell := h.awaitProgram("sh")
 			for _, name := range strings.Fields(names + " TERM") {
 				sig := unix.SignalNum("SIG" + name)
 				if name == "40" {
@@ -140,7 +140,7 @@ func TestSignalsReachTheCommand(t *testing.T) {
 				}
 				require.NoError(h.T, unix.Kill(h.pidIn("job"), sig))
 				h.ask("", "got "+name+".\r\n")
-				h.until(func() bool { return name == "TERM" || stateOf(h.pidIn("job")) == "S" })
+				h.until(func() bool { return name == "TERM" || stateOf(shell) == "S" }) // dash misses a signal just before its read
 			}
 			h.ends(3)
 		},
@@ -152,9 +152,10 @@ func TestSignalsReachTheCommand(t *testing.T) {
 			}
 		},
 		"but not its children": func(h *desk) {
-			h.write("script", `trap 'echo got' USR1; sh -c 'echo $$ >pid; exec sleep 99' & wait; kill $!; wait $!; exit`)
+			h.write("script", `trap 'echo got' USR1; echo $$ >shell; sh -c 'echo $$ >pid; exec sleep 99' & wait; kill $!; wait $!; exit`)
 			h.do("{ $run sh script & }")
 			h.awaitProgram("sleep")
+			h.until(func() bool { return stateOf(h.pidIn("shell")) == "S" }) // in its first wait
 			assert.Regexp(h.T, `(?s)got\r\n.*=143=`, h.do("kill -USR1 $!; wait $!; echo =$?="))
 		},
 		"unless nohup": func(h *desk) {
