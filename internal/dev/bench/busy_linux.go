@@ -67,18 +67,18 @@ func busyEchoBesideKernel(percentile int) comparison {
 	}
 }
 
-// busyPasteEcho pastes lines that no program reads, and times a read of echo that is ready.
+// busyPasteEcho times a read of echo that is ready, while a paste that no program reads is blocked.
 func busyPasteEcho(open Opener) (figure, error) {
-	const lines, reads = 200, 20
+	const lines, reads = 400, 20
 	p, err := open(false)
 	if err != nil {
 		return figure{}, err
 	}
 	buf := make([]byte, lineSize+1)
 	echo := func(line int) error { return receive(p.Line, plain.shown.at(line*len(buf), len(buf)), buf) }
-	if err = plain.typed.send(p.Line, lines); err == nil {
-		err = echo(0) // the kernel echoes in its own time
-	}
+	pasted := make(chan error, 1)
+	go func() { pasted <- plain.typed.send(p.Line, lines) }()
+	err = echo(0)
 	var took time.Duration
 	cores := besideBusy(func() {
 		began := time.Now()
@@ -87,6 +87,12 @@ func busyPasteEcho(open Opener) (figure, error) {
 		}
 		took = time.Since(began)
 	})
+	if err == nil {
+		err = plain.read.expect(p.File, lines)
+	}
+	if err == nil {
+		err = <-pasted
+	}
 	return timing{took / reads, cores}.latency(), errors.Join(err, p.Close())
 }
 

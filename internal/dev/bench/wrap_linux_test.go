@@ -31,3 +31,10 @@ func benchmarkTable(b *testing.B, name string) {
 
 // BenchmarkLibrary does the same against a kernel pty, in this process.
 func BenchmarkLibrary(b *testing.B) { benchmarkTable(b, "library") }
+
+func TestTheUnreadPasteEndsOnBothSides(t *testing.T) {
+	ours, kernel, err := busyPasteBesideKernel()
+	require.NoError(t, err)
+	require.Positive(t, ours.value)
+	require.Positive(t, kernel.value)
+}
