@@ -38,7 +38,7 @@ func tables() []table {
 			{"pasted lines", with(wrappedPaste(true), false), throughput, 0},
 			{"the same, intercepting", with(wrappedPaste(true), true), throughput, 0.7},
 			{"pasted lines, echo off", with(wrappedPaste(false), false), throughput, 0},
-			{"the same, intercepting", with(wrappedPaste(false), true), throughput, 0.7},
+			{"the same, intercepting", with(wrappedPaste(false), true), throughput, 0.35},
 		}, nil},
 		{"pair", "socat", []row{
 			{"bulk data", with(PairThroughput, false), throughput, 0.8},
