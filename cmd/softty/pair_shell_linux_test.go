@@ -114,14 +114,25 @@ for round in range(int(__import__("sys").argv[1])):
     print("count", n + (s.sigtimedwait(others, 0) is not None), flush=True)
 `
 
+// awaitStart sends SIGALRM to the leader of the foreground job, which it returns, and waits for
+// the command's answer. softty passes that on only once it knows that the command has started.
+// Until then it repeats a signal to the group, which the command may have been too late for.
+func (h *desk) awaitStart(answer string) (job int) {
+	h.Helper()
+	job, err := unix.IoctlGetInt(int(h.master.Fd()), unix.TIOCGPGRP)
+	require.NoError(h.T, err)
+	require.NotEqual(h.T, unix.Getpgrp(), job)
+	require.NoError(h.T, unix.Kill(job, unix.SIGALRM))
+	h.ask("", answer)
+	return job
+}
+
 func TestPortsPassEachSignalOnce(t *testing.T) {
 	python := testenv.Program(t, "/usr/bin/python3")
 	withPorts(t, func(h *desk) {
 		require.NoError(h.T, os.WriteFile(h.cmd.Dir+"/counter", []byte(counter), 0o600))
-		h.ask("$run "+python+" counter 12\r", "up\r\n")
-		job, err := unix.IoctlGetInt(int(h.master.Fd()), unix.TIOCGPGRP)
-		require.NoError(h.T, err)
-		require.NotEqual(h.T, unix.Getpgrp(), job)
+		h.ask("$run "+python+" counter 13\r", "up\r\n")
+		job := h.awaitStart("count 0\r\n")
 		once := func(sig unix.Signal) {
 			h.ask("", "got "+unix.SignalName(sig)+"\r\n")
 			require.NoError(h.T, unix.Kill(job, unix.SIGALRM))
@@ -144,8 +155,12 @@ func TestPortsPassEachSignalOnce(t *testing.T) {
 func TestPortsAndTheSuspendKey(t *testing.T) {
 	withPorts(t, func(h *desk) {
 		// As an editor does, it sets the terminal before it stops.
-		h.ask(`$run sh -c 'trap "stty sane; echo res\"\"tored; trap - TSTP; kill -TSTP $$" TSTP; echo $$ >pid; echo u""p; read a; read a; echo "<$a>"'`+"\r", "up\r\n")
-		h.until(func() bool { return stateOf(h.pidIn("pid")) == "S" })
+		h.ask(`$run sh -c 'trap "stty sane; echo res\"\"tored; trap - TSTP; kill -TSTP $$" TSTP; trap "echo al\"\"arm" ALRM; `+
+			`echo $$ >pid; echo u""p; read a; read a; read a; echo "<$a>"'`+"\r", "up\r\n")
+		reading := func() bool { return stateOf(h.pidIn("pid")) == "S" } // each signal ends one read
+		h.until(reading)
+		h.awaitStart("alarm\r\n")
+		h.until(reading)
 		h.ask("\x1a", "restored\r\n")
 		h.ask("", "Stopped")
 		h.ask("fg\r", "'\r\n")

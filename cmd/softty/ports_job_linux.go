@@ -58,7 +58,7 @@ func (r *rig) runJob(j *portJob) (int, error) {
 				j.passOn(sig.(unix.Signal), r.signals)
 			}
 		case <-changes:
-			j.followStop()
+			j.followStop(r.signals)
 		case <-r.lost:
 			r.lost, _ = nil, r.closePorts() // the same is returned at the end
 		case err := <-ended:
@@ -127,7 +127,7 @@ func (j *portJob) passOn(sig unix.Signal, waiting chan os.Signal) {
 		_ = j.cmd.Process.Signal(sig) // it may just have exited
 	}
 	if sig == unix.SIGTSTP {
-		j.followStop()
+		j.followStop(waiting)
 	}
 }
 
@@ -145,7 +145,7 @@ func dropWaiting(waiting chan os.Signal, sig os.Signal) {
 // followStop stops softty once the command has stopped, and no sooner: an editor first needs
 // its ioctls answered. Where no shell would resume softty, a command that is stopped alone
 // keeps its ports.
-func (j *portJob) followStop() {
+func (j *portJob) followStop(waiting chan os.Signal) {
 	sig := stopSignal(j.cmd.Process.Pid)
 	switch {
 	case sig == 0 || !j.toldToStop && !leadsShellJob():
@@ -155,7 +155,18 @@ func (j *portJob) followStop() {
 	default:
 		withAction(sig, defaultAction, func() { raise(sig) })
 	}
+	// The command may have obeyed a ^Z before softty has looked at its own copy. SIGCONT has
+	// cancelled the witness's, so ours would be passed on, and stop the job again.
+	awaitCaught()
+	dropWaiting(waiting, unix.SIGTSTP)
 	j.resume()
+}
+
+// awaitCaught returns once the signals that the runtime has caught are in their channels.
+func awaitCaught() {
+	c := make(chan os.Signal, 1)
+	signal.Notify(c, unix.SIGCHLD)
+	signal.Stop(c) // it waits for that
 }
 
 func (j *portJob) resume() {
