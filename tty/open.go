@@ -186,16 +186,17 @@ func (c *call) drainAtClose() error {
 	if !t.beginLastClose() {
 		return nil
 	}
-	deadline := c.f.deadlines.Write.Time()
+	var limit time.Time
 	if t.dialect.CloseWait > 0 {
-		deadline = wait.Earlier(deadline, time.Now().Add(t.dialect.CloseWait))
+		limit = time.Now().Add(t.dialect.CloseWait)
 	}
 	interruptible := !t.dialect.AlwaysDrains
 	if p, grace := c.f.proc, t.dialect.KilledCloseWait; grace > 0 && p != nil && p.Killed() != 0 {
-		interruptible, deadline = false, wait.Earlier(deadline, time.Now().Add(grace))
+		interruptible, limit = false, wait.Earlier(limit, time.Now().Add(grace))
 	}
 	for t.isSerial() && !t.isDrained() && !t.lineClosed {
 		var cause error
+		deadline := wait.Earlier(limit, c.f.deadlines.Write.Time()) // a relay that is abandoned moves it meanwhile
 		switch {
 		case wait.Expired(deadline):
 			cause = os.ErrDeadlineExceeded
