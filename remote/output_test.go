@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -179,6 +180,22 @@ func TestASlowServerSlowsTheWriter(t *testing.T) {
 			assert.Empty(t, r.logs.String(), name)
 		})
 	}
+}
+
+// A connection with no buffer of its own can block on the first small piece of a backlog.
+func TestABacklogBehindABlockedWriteExcusesTheServer(t *testing.T) {
+	plain(t, func(r *rig) {
+		resume, first, rest := r.pause(), strings.Repeat("\xff", 3000), noise(1, 1<<20)
+		defer resume()
+		r.write(first)
+		synctest.Wait()
+		finished := inBackground(func() { r.write(rest) })
+		time.Sleep(time.Hour)
+		assert.False(t, finished())
+		resume()
+		assert.True(t, finished())
+		assert.True(t, first+rest == r.seen())
+	})
 }
 
 func TestALowCTSHoldsDataButNotChanges(t *testing.T) {

@@ -26,8 +26,11 @@ type watch struct {
 
 // hasExcuse reports whether a server that is alive might not be reading, or not be heard.
 func (s *Session) hasExcuse() bool {
-	flow := s.port.values[setControl]
-	return s.suspended || !s.Listening() || s.sent-s.marks.confirmed > portQueue ||
+	flow, backlog := s.port.values[setControl], s.sent-s.marks.confirmed
+	if s.unwritten { // the rest would have followed, if the connection had room
+		backlog += uint64(s.out.len())
+	}
+	return s.suspended || !s.Listening() || backlog > portQueue ||
 		s.sent > 0 && (flow == softFlow || flow == hardFlow && s.lines&termios.TIOCM_CTS == 0)
 }
 
